@@ -1,0 +1,1 @@
+//! Checksummed pages, the write-ahead log, locks and on-disk structures.

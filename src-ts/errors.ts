@@ -1,0 +1,34 @@
+/** Why a call failed. Codes are stable; messages are for people and may change. */
+export type LociErrorCode =
+  | "INVALID_ARGUMENT"
+  | "MEMORY_NOT_FOUND"
+  | "NODE_NOT_FOUND"
+  | "EDGE_NOT_FOUND"
+  | "CORRUPTED_FILE"
+  | "FOREIGN_FILE"
+  | "UNSUPPORTED_VERSION"
+  | "ALREADY_OPEN"
+  | "BUSY"
+  | "READ_ONLY"
+  | "CLOSED"
+  | "TRANSACTION"
+  | "MERGE"
+  | "LIMIT_EXCEEDED"
+  | "MODEL_MISMATCH"
+  | "EMBEDDING_FAILED"
+  | "PARSE"
+  | "DISK_FULL"
+  | "IO"
+  | "UNSUPPORTED"
+  | "INTERNAL";
+
+/** The one error class that LociDB throws. Branch on `code`; the message says what to do. */
+export class LociError extends Error {
+  override readonly name = "LociError";
+  readonly code: LociErrorCode;
+
+  constructor(code: LociErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
