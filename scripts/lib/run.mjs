@@ -1,0 +1,44 @@
+// Runs other programs for the build. What they print goes to standard error, so that the standard
+// output of `npm start` and `npm pack` holds results only.
+
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+
+/** The checkout. */
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/**
+ * Runs a program in the checkout, and throws unless it succeeds.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import("node:child_process").SpawnSyncOptions} [options]
+ * @returns {string} Its standard output, if `options.stdio` pipes that.
+ */
+export function run(program, args, options = {}) {
+  const result = spawnSync(program, args, {
+    cwd: ROOT,
+    stdio: ["ignore", 2, 2],
+    maxBuffer: Number.POSITIVE_INFINITY,
+    ...options,
+  });
+  if (result.error) {
+    throw new Error(`Cannot run ${program}. Is it installed and on PATH?`, { cause: result.error });
+  }
+  if (result.status !== 0) {
+    throw new Error(`${[program, ...args].join(" ")} failed. ${result.stderr ?? ""}`.trim());
+  }
+  return String(result.stdout ?? "");
+}
+
+/**
+ * Runs a script's work, and reports a failure as one message with no stack.
+ * @param {() => unknown} work
+ */
+export async function main(work) {
+  try {
+    await work();
+  } catch (error) {
+    console.error(error instanceof Error ? error.message : error);
+    process.exitCode = 1;
+  }
+}
