@@ -1,0 +1,20 @@
+#!/usr/bin/env node
+// The `loci` command. Hooks start it for every call, so a group's `register…` module only describes
+// its commands, and each action loads its own code through `lazy`.
+
+import { reportFailure } from "./failure.js";
+import { createProgram } from "./program.js";
+
+async function main(): Promise<void> {
+  const program = createProgram();
+
+  if (process.argv.length <= 2) program.outputHelp();
+  else await program.parseAsync();
+}
+
+// A reader that has seen enough, such as `head`, closes the pipe: that is no failure of ours.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") reportFailure(error);
+});
+
+main().catch(reportFailure);
