@@ -8,6 +8,7 @@ import { VERSION } from "../version.js";
 /** What `bindings/node` exports. Written by hand, and private to the package. */
 export interface Addon {
   version(): string;
+  analyze(texts: readonly string[]): { terms: string; length: number }[];
 }
 
 const require = createRequire(import.meta.url);

@@ -1,5 +1,7 @@
 //! The Node.js addon: converts values, calls the core and maps errors.
 
+pub mod text;
+
 use napi_derive::napi;
 
 /// The version that the addon was built as, which the loader compares with the package's.
