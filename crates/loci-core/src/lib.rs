@@ -1,6 +1,7 @@
 //! The property graph, its memories and their indexes.
 
 mod error;
+pub mod graph;
 mod record;
 mod value;
 

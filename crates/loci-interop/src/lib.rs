@@ -1,1 +1,10 @@
-//! Other programs' files.
+//! Other programs' files: liel's database format, and its JSON exports and manifests.
+
+mod error;
+pub mod export;
+pub mod json;
+pub mod liel;
+mod snapshot;
+
+pub use error::{Error, Result};
+pub use snapshot::{EdgeRecord, NodeRecord, Snapshot};

@@ -1,0 +1,3 @@
+//! Algorithms over the stored graph: walks, matching, and comparing or combining two graphs.
+
+pub mod repr;

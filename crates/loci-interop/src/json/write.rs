@@ -1,0 +1,221 @@
+//! A streaming writer. Callers give an object's keys in sorted order.
+
+use std::fmt::Write;
+
+use loci_core::graph::repr::push_float;
+use loci_core::{Properties, Value};
+
+const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    /// liel's exports, manifests and signatures: an item to a line, indented by two spaces.
+    Document,
+    /// liel's reports: one line, with a space after each `,` and `:`.
+    Report,
+    /// No white space, and a tag around each value that `JSON.parse` would change: `{"$int":"…"}`,
+    /// `{"$float":"…"}`, and `{"$map":{…}}` for a map that looks like a tag.
+    Tagged,
+}
+
+/// The value as JSON, with no final newline.
+pub fn to_string(value: &Value, style: Style) -> String {
+    let mut writer = Writer::new(style);
+    writer.value(value);
+    writer.finish()
+}
+
+/// Builds a JSON text in one [`Style`].
+pub struct Writer {
+    out: String,
+    style: Style,
+    depth: usize,
+    position: Position,
+    tagged: bool,
+    non_finite: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Position {
+    FirstItem,
+    LaterItem,
+    /// After a key, or at the very start.
+    Value,
+}
+
+impl Writer {
+    pub fn new(style: Style) -> Self {
+        let position = Position::Value;
+        Writer { out: String::new(), style, depth: 0, position, tagged: false, non_finite: false }
+    }
+
+    /// How many bytes have been written.
+    pub fn size(&self) -> usize {
+        self.out.len()
+    }
+
+    /// Whether any value needed a tag.
+    pub fn wrote_tag(&self) -> bool {
+        self.tagged
+    }
+
+    /// Whether NaN or an infinity was written, which strict JSON does not have.
+    pub fn wrote_non_finite(&self) -> bool {
+        self.non_finite
+    }
+
+    pub fn finish(self) -> String {
+        self.out
+    }
+
+    pub fn begin_array(&mut self) {
+        self.open('[');
+    }
+
+    pub fn end_array(&mut self) {
+        self.close(']');
+    }
+
+    pub fn begin_object(&mut self) {
+        self.open('{');
+    }
+
+    pub fn end_object(&mut self) {
+        self.close('}');
+    }
+
+    pub fn key(&mut self, key: &str) -> &mut Self {
+        self.text(key);
+        self.out.push_str(if self.style == Style::Tagged { ":" } else { ": " });
+        self.position = Position::Value;
+        self
+    }
+
+    pub fn integer(&mut self, number: impl Into<i64>) {
+        let number = number.into();
+        let mut buffer = itoa::Buffer::new();
+        if self.style == Style::Tagged && number.unsigned_abs() > MAX_SAFE_INTEGER {
+            self.tag("$int", |writer| writer.text(buffer.format(number)));
+        } else {
+            self.literal(buffer.format(number));
+        }
+    }
+
+    pub fn text(&mut self, text: &str) {
+        self.literal("\"");
+        let mut rest = text;
+        while let Some(at) = rest.bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..=0x1f)) {
+            self.out.push_str(&rest[..at]);
+            match rest.as_bytes()[at] {
+                b'"' => self.out.push_str("\\\""),
+                b'\\' => self.out.push_str("\\\\"),
+                0x08 => self.out.push_str("\\b"),
+                b'\t' => self.out.push_str("\\t"),
+                b'\n' => self.out.push_str("\\n"),
+                0x0c => self.out.push_str("\\f"),
+                b'\r' => self.out.push_str("\\r"),
+                other => {
+                    let _ = write!(self.out, "\\u{other:04x}");
+                }
+            }
+            rest = &rest[at + 1..];
+        }
+        self.out.push_str(rest);
+        self.out.push('"');
+    }
+
+    pub fn texts(&mut self, texts: &[String]) {
+        self.begin_array();
+        texts.iter().for_each(|text| self.text(text));
+        self.end_array();
+    }
+
+    pub fn map(&mut self, entries: &Properties) {
+        let looks_like_a_tag = entries.len() == 1
+            && entries.keys().any(|key| matches!(key.as_str(), "$int" | "$float" | "$map"));
+        if self.style == Style::Tagged && looks_like_a_tag {
+            self.tag("$map", |writer| writer.members(entries));
+        } else {
+            self.members(entries);
+        }
+    }
+
+    pub fn value(&mut self, value: &Value) {
+        match value {
+            Value::Null => self.literal("null"),
+            Value::Bool(flag) => self.literal(if *flag { "true" } else { "false" }),
+            Value::Int(number) => self.integer(*number),
+            Value::Float(number) => self.float(*number),
+            Value::Text(text) => self.text(text),
+            Value::List(items) => {
+                self.begin_array();
+                items.iter().for_each(|item| self.value(item));
+                self.end_array();
+            }
+            Value::Map(entries) => self.map(entries),
+        }
+    }
+
+    fn members(&mut self, entries: &Properties) {
+        self.begin_object();
+        entries.iter().for_each(|(key, item)| self.key(key).value(item));
+        self.end_object();
+    }
+
+    fn float(&mut self, number: f64) {
+        let mut digits = String::new();
+        match number {
+            f64::INFINITY => digits.push_str("Infinity"),
+            f64::NEG_INFINITY => digits.push_str("-Infinity"),
+            _ if number.is_nan() => digits.push_str("NaN"),
+            _ => push_float(&mut digits, number),
+        }
+        self.non_finite |= !number.is_finite();
+        if self.style == Style::Tagged && (!number.is_finite() || number.fract() == 0.0) {
+            self.tag("$float", |writer| writer.text(&digits));
+        } else {
+            self.literal(&digits);
+        }
+    }
+
+    fn tag(&mut self, name: &str, body: impl FnOnce(&mut Self)) {
+        self.tagged = true;
+        self.begin_object();
+        body(self.key(name));
+        self.end_object();
+    }
+
+    fn literal(&mut self, literal: &str) {
+        if self.position == Position::LaterItem {
+            self.out.push_str(if self.style == Style::Report { ", " } else { "," });
+        }
+        if self.position != Position::Value {
+            self.break_line();
+        }
+        self.out.push_str(literal);
+        self.position = Position::LaterItem;
+    }
+
+    fn open(&mut self, bracket: char) {
+        self.literal("");
+        self.out.push(bracket);
+        self.depth += 1;
+        self.position = Position::FirstItem;
+    }
+
+    fn close(&mut self, bracket: char) {
+        self.depth -= 1;
+        if self.position == Position::LaterItem {
+            self.break_line();
+        }
+        self.out.push(bracket);
+        self.position = Position::LaterItem;
+    }
+
+    fn break_line(&mut self) {
+        if self.style == Style::Document {
+            self.out.push('\n');
+            (0..self.depth).for_each(|_| self.out.push_str("  "));
+        }
+    }
+}
