@@ -1,16 +1,17 @@
-import { LociError } from "../../errors.js";
+import { arrayOf, checkString } from "../../options.js";
 import {
   EMBED_WINDOWS,
   type EmbeddingKind,
   embeddingFailure,
   type WindowedEmbedder,
 } from "../embedder.js";
+import type { Prefixes } from "../settings.js";
 import type { LocalModel, ModelSpec, WindowVector } from "./model.js";
 
 /** A model, and the words that it expects before each kind of text. */
 export interface LocalSetup {
   spec: ModelSpec;
-  prefixes?: Partial<Record<EmbeddingKind, string | undefined>>;
+  prefixes?: Prefixes;
 }
 
 /** Each model is loaded once, however many embedders and databases use it. */
@@ -21,13 +22,11 @@ export function localEmbedder(model: string, find: () => Promise<LocalSetup>): W
   let setup: LocalSetup | undefined;
 
   async function embed(texts: string[], kind: EmbeddingKind): Promise<WindowVector[][]> {
-    if (!Array.isArray(texts) || texts.findIndex((text) => typeof text !== "string") >= 0) {
-      throw new LociError("INVALID_ARGUMENT", "embed takes an array of strings.");
-    }
-    if (texts.length === 0) return [];
+    const inputs = arrayOf(checkString)(texts, "texts");
+    if (inputs.length === 0) return [];
     try {
       setup ??= await find();
-      return await (await sharedModel(setup.spec)).embed(texts, setup.prefixes?.[kind] ?? "");
+      return await (await sharedModel(setup.spec)).embed(inputs, setup.prefixes?.[kind] ?? "");
     } catch (cause) {
       throw embeddingFailure(model, cause);
     }

@@ -18,8 +18,8 @@ async function load() {
     intraOpNumThreads: threads,
     // Failures reach the caller as errors; the runtime need not print them too.
     logSeverityLevel: 4,
-    // Threads spin between the operators of one run, but not once the run is over.
-    extra: { session: { force_spinning_stop: "1" } },
+    // Spinning threads would take the cores that the host program and the store need.
+    extra: { session: { intra_op: { allow_spinning: "0" } } },
   });
   return [];
 }
