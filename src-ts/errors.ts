@@ -26,9 +26,16 @@ export type LociErrorCode =
 export class LociError extends Error {
   override readonly name = "LociError";
   readonly code: LociErrorCode;
+  /** From a call that commits batch by batch: how many items it had written when it failed. */
+  declare readonly committed?: number;
 
-  constructor(code: LociErrorCode, message: string, options?: { cause?: unknown }) {
+  constructor(
+    code: LociErrorCode,
+    message: string,
+    options?: { cause?: unknown; committed?: number },
+  ) {
     super(message, options);
     this.code = code;
+    if (options?.committed !== undefined) this.committed = options.committed;
   }
 }
