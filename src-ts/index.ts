@@ -59,5 +59,6 @@ export type {
 } from "./memory/types.js";
 export type { Ranking, Signals } from "./recall/index.js";
 export type { CheckReport } from "./store/memory-store.js";
+export type { PostgresClient, PostgresPool } from "./store/postgres/pool.js";
 export type { JsonObject, JsonValue } from "./store/records.js";
 export { VERSION } from "./version.js";

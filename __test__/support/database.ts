@@ -3,6 +3,7 @@
 import { describe, expect, onTestFinished } from "vitest";
 import { LociDB, LociError, type LociErrorCode, type OpenOptions } from "../../src-ts/index.js";
 import { testEmbedder } from "./embedder.js";
+import { tempPostgresUrl } from "./postgres.js";
 import { tempPath } from "./temp.js";
 
 export const DAY = 86_400_000;
@@ -30,7 +31,10 @@ export interface Backend {
   freshLocation(): Promise<string>;
 }
 
-const BACKENDS: Backend[] = [{ name: "a file", freshLocation: async () => tempPath() }];
+const BACKENDS: Backend[] = [
+  { name: "a file", freshLocation: async () => tempPath() },
+  { name: "PostgreSQL", freshLocation: () => tempPostgresUrl() },
+];
 
 /** Opens a database with the test embedder, and closes it when the running test ends. */
 export async function openAt(location: string, options?: OpenOptions): Promise<LociDB> {

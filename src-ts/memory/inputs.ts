@@ -2,6 +2,7 @@
 
 import type { Embedder } from "../embed/embedder.js";
 import type { Ranking } from "../recall/index.js";
+import type { PostgresPool } from "../store/postgres/pool.js";
 import type { JsonValue } from "../store/records.js";
 import type { CountField, Memory, MemoryType, Progress } from "./types.js";
 
@@ -26,6 +27,8 @@ export interface OpenOptions {
   durability?: "full" | "normal";
   /** Gives the present time. */
   clock?: () => Date;
+  /** For a `postgres://` URL: a `pg.Pool` of your own, which `close` leaves open. */
+  pool?: PostgresPool;
 }
 
 /** The options of `memorize`. */

@@ -12,6 +12,7 @@ import {
 } from "../options.js";
 import type { MemoryStore } from "../store/memory-store.js";
 import { openStore } from "../store/open.js";
+import { checkPool } from "../store/postgres/pool.js";
 import { checkTime } from "../time.js";
 import { CallOrder } from "./call-order.js";
 import type { Embedding, MemoryContext } from "./context.js";
@@ -24,6 +25,7 @@ const OPEN_OPTIONS = [
   "busyTimeoutMs",
   "durability",
   "clock",
+  "pool",
 ] as const;
 
 const checkTimeout = numberIn(0, 2 ** 31 - 1);
@@ -60,6 +62,7 @@ export async function openContext(location: unknown, options: unknown): Promise<
     create: (optional(given.create, "create", checkBoolean) ?? true) && !readOnly,
     busyTimeoutMs: Math.ceil(optional(given.busyTimeoutMs, "busyTimeoutMs", checkTimeout) ?? 5000),
     durability: optional(given.durability, "durability", checkDurability) ?? "full",
+    pool: optional(given.pool, "pool", checkPool),
   });
   try {
     const embedding = await chooseEmbedding(store, embedder);

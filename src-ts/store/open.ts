@@ -1,5 +1,7 @@
+import { invalid } from "../options.js";
 import { openFileStore } from "./file/index.js";
-import type { MemoryStore, StoreOptions } from "./memory-store.js";
+import type { MemoryStore } from "./memory-store.js";
+import type { PostgresStoreOptions } from "./postgres/index.js";
 
 /** Whether a location names a PostgreSQL server and not a file. */
 export function isPostgresUrl(location: string): boolean {
@@ -7,8 +9,14 @@ export function isPostgresUrl(location: string): boolean {
 }
 
 /** Opens the store at a path, at `:memory:` or at a `postgres://` URL. */
-export async function openStore(location: string, options: StoreOptions): Promise<MemoryStore> {
-  if (!isPostgresUrl(location)) return openFileStore(location, options);
+export async function openStore(
+  location: string,
+  { pool, ...options }: PostgresStoreOptions,
+): Promise<MemoryStore> {
+  if (!isPostgresUrl(location)) {
+    if (pool) throw invalid("pool is for a postgres:// URL, and this is a file.");
+    return openFileStore(location, options);
+  }
   const { openPostgresStore } = await import("./postgres/index.js");
-  return openPostgresStore(location, options);
+  return openPostgresStore(location, { ...options, pool });
 }

@@ -1,4 +1,5 @@
 import { LociError } from "../../errors.js";
+import { mustBe } from "../../options.js";
 
 /** The part of a `pg` client that LociDB uses. */
 export interface PostgresClient {
@@ -14,6 +15,14 @@ export interface PostgresPool {
 }
 
 const CONNECT_TIMEOUT_MS = 10_000;
+
+/** Checks the option `pool`. A `pg.Client` has `connect` too, but lends nothing. */
+export function checkPool(value: unknown, name: string): PostgresPool {
+  const pool = value as { connect?: unknown; escapeLiteral?: unknown };
+  if (typeof pool.connect === "function" && !pool.escapeLiteral) return value as PostgresPool;
+  // A string here is likely a URL, with a password in it.
+  throw mustBe(name, "a pg.Pool", typeof value === "string" ? "…" : value);
+}
 
 /** Loads `pg` and makes a pool, which connects when it is first used. */
 export async function createPool(
