@@ -1,10 +1,7 @@
-import { main } from "./lib/run.mjs";
-import { runStep } from "./lib/step.mjs";
-import { model } from "./steps/model.mjs";
-import { native } from "./steps/native.mjs";
-import { runtime } from "./steps/runtime.mjs";
+// `npm run build [-- TARGET…]`
 
-await main(async () => {
-  const names = process.argv.slice(2);
-  for (const step of [runtime, model, native]) if (names.includes(step.name)) await runStep(step);
-});
+import { main } from "./lib/run.mjs";
+import { build } from "./steps/index.mjs";
+
+const targets = process.argv.slice(2);
+await main(() => build(...(targets.length > 0 ? targets : ["all"])));

@@ -1,4 +1,10 @@
+export { bundledEmbedder } from "./embed/bundled.js";
 export type { Embedder, EmbeddingKind } from "./embed/embedder.js";
+export { type OnnxEmbedderOptions, onnxEmbedder } from "./embed/onnx.js";
+export {
+  type OpenAICompatibleEmbedderOptions,
+  openAICompatibleEmbedder,
+} from "./embed/openai-compatible.js";
 export { LociError, type LociErrorCode } from "./errors.js";
 export type {
   CompressOptions,

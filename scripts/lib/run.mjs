@@ -31,6 +31,19 @@ export function run(program, args, options = {}) {
 }
 
 /**
+ * Runs the npm that started this script, or else the one on PATH.
+ * @param {string[]} args
+ * @param {import("node:child_process").SpawnSyncOptions} [options]
+ */
+export function npm(args, options) {
+  // On Windows `npm` is a batch file, which cannot be started without a shell.
+  const cli = process.env.npm_execpath;
+  return cli?.endsWith("npm-cli.js")
+    ? run(process.execPath, [cli, ...args], options)
+    : run("npm", args, options);
+}
+
+/**
  * Runs a script's work, and reports a failure as one message with no stack.
  * @param {() => unknown} work
  */

@@ -1,0 +1,17 @@
+/**
+ * The package's entry points: `index` is `locidb`, and any other name is `locidb/NAME`. After a
+ * change, `npm run build` brings the `exports` of package.json up to date.
+ * @type {Record<string, string>}
+ */
+export const ENTRIES = {
+  index: "src-ts/index.ts",
+};
+
+/** The `loci` command. */
+export const COMMAND = "src-ts/cli/main.ts";
+
+/**
+ * Files and folders that are copied to the top of `dist` unchanged. Every module is built to that
+ * same folder, so `new URL("./NAME", import.meta.url)` finds them in the source and in the build.
+ */
+export const ASSETS = ["src-ts/embed/local/inference-thread.cjs"];

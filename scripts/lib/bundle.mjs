@@ -1,0 +1,74 @@
+// Runs tsdown into memory, and puts the result in `dist` without disturbing a program that runs it.
+
+import { rmSync } from "node:fs";
+import { join, relative } from "node:path";
+import { ROOT } from "./run.mjs";
+import { filesUnder, replaceFile } from "./step.mjs";
+
+/** @typedef {Map<string, string | Uint8Array>} Files Contents by their path in `dist`. */
+
+/** What every bundle depends on. */
+export const SOURCES = [
+  "src-ts",
+  "package.json",
+  "package-lock.json",
+  "tsconfig.json",
+  "scripts/entries.mjs",
+  "scripts/lib/bundle.mjs",
+];
+
+/**
+ * @param {import("tsdown").InlineConfig} options
+ * @returns {Promise<Map<string, string>>} The text of each file, by name.
+ */
+export async function bundle(options) {
+  const { build } = await import("tsdown");
+  const bundles = await build({
+    cwd: ROOT,
+    config: false,
+    platform: "node",
+    target: "node20",
+    write: false,
+    clean: false,
+    hash: false,
+    fixedExtension: false,
+    dts: false,
+    report: false,
+    logLevel: "warn",
+    checks: { legacyCjs: false, pluginTimings: false },
+    ...options,
+  });
+  const chunks = bundles.flatMap((result) => result.chunks);
+  return new Map(chunks.flatMap((it) => (it.type === "chunk" ? [[it.fileName, it.code]] : [])));
+}
+
+/**
+ * The rolled-up declarations of some entry points.
+ * @param {Record<string, string>} entry
+ */
+export async function declarations(entry) {
+  const files = await bundle({ entry, format: "esm", dts: { emitDtsOnly: true } });
+  return new Map([...files].filter(([name]) => isDeclaration(name)));
+}
+
+/** @param {string} name */
+export function isDeclaration(name) {
+  return /\.d\.c?ts$/.test(name);
+}
+
+/**
+ * Writes the files, and removes those of their kind that an earlier build left.
+ * @param {Files} files
+ * @param {(name: string) => boolean} isSameKind
+ */
+export function writeDist(files, isSameKind) {
+  const dist = join(ROOT, "dist");
+  for (const [name, data] of files) {
+    const isProgram = typeof data === "string" && data.startsWith("#!");
+    replaceFile(join(dist, name), data, isProgram ? 0o755 : undefined);
+  }
+  for (const path of filesUnder(dist)) {
+    const name = relative(dist, path);
+    if (isSameKind(name) && !files.has(name) && !name.endsWith(".partial")) rmSync(path);
+  }
+}
