@@ -46,16 +46,12 @@ export class TokenWindows {
     const label = prefix.trimEnd();
     const opening = label ? [...this.#opening, ...this.#encode(label)] : this.#opening;
     const size = this.#maxTokens - opening.length - this.#closing.length;
-    if (size < 1) throw new Error(`${this.#maxTokens} tokens leave no room after the prefix`);
+    if (size < 2) throw new Error(`${this.#maxTokens} tokens leave no room after the prefix`);
 
     const ids = await this.#encodeInSlices(prefix.slice(label.length) + text);
-    const windows: Int32Array[] = [];
-    for (let start = 0; ; start += size - Math.floor(size * OVERLAP)) {
-      windows.push(
-        new Int32Array([...opening, ...ids.slice(start, start + size), ...this.#closing]),
-      );
-      if (start + size >= ids.length) return windows;
-    }
+    return spans(ids.length, size).map(
+      ([start, end]) => new Int32Array([...opening, ...ids.slice(start, end), ...this.#closing]),
+    );
   }
 
   #encode(text: string): number[] {
@@ -76,6 +72,18 @@ export class TokenWindows {
     }
     return ids;
   }
+}
+
+/** Where each window starts and ends, among `count` tokens. */
+function spans(count: number, size: number): [number, number][] {
+  if (count <= size) return [[0, count]];
+  const overlap = Math.ceil(size * OVERLAP);
+  const result: [number, number][] = [];
+  for (let start = 0; start + overlap < count; start += size - overlap) {
+    result.push([start, start + size]);
+  }
+  // A conclusion would be drowned by the rest of a full window, so the ending gets a short one too.
+  return [...result, [count - overlap, count]];
 }
 
 /** Ends a slice before white space, where no token is split; failing that, between characters. */

@@ -1,0 +1,29 @@
+import { readFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { expect } from "vitest";
+
+/** Token ids and vectors from the model's full-precision weights. */
+export const REFERENCE: { text: string; tokenIds: number[]; vector: number[] }[] = JSON.parse(
+  readFileSync(new URL("../fixtures/minilm-reference.json", import.meta.url), "utf8"),
+);
+
+/** Where the build puts the bundled model. */
+export const MODEL_FOLDER: string = fileURLToPath(
+  new URL("../../vendor/all-MiniLM-L6-v2", import.meta.url),
+);
+
+/** The cosine of two unit vectors. */
+export function dot(left: ArrayLike<number> = [], right: ArrayLike<number> = []): number {
+  return Array.from(left).reduce((sum, value, i) => sum + value * Number(right[i]), 0);
+}
+
+/** What a rejected embedding looks like. */
+export function failure(message: string | RegExp): object {
+  return {
+    code: "EMBEDDING_FAILED",
+    message:
+      typeof message === "string"
+        ? expect.stringContaining(message)
+        : expect.stringMatching(message),
+  };
+}
