@@ -7,6 +7,16 @@ export {
 } from "./embed/openai-compatible.js";
 export { LociError, type LociErrorCode } from "./errors.js";
 export type {
+  ExportFormat,
+  ExportOptions,
+  ImportFormat,
+  ImportInput,
+  ImportOptions,
+  ImportPreview,
+  ImportProgress,
+  ImportReport,
+} from "./formats/types.js";
+export type {
   CompressOptions,
   ConflictCriteria,
   ConflictOptions,

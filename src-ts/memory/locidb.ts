@@ -1,4 +1,5 @@
 import type { Embedder } from "../embed/embedder.js";
+import type { ExportOptions, ImportInput, ImportOptions, ImportReport } from "../formats/types.js";
 import { invalid } from "../options.js";
 import type { CheckReport } from "../store/memory-store.js";
 import { checkConflicts, listConflicts } from "./conflicts/index.js";
@@ -311,6 +312,26 @@ export class LociDB {
    */
   reembed(embedder?: Embedder, options?: JobOptions): Promise<ReembedResult> {
     return this.#run((context) => reembed(context, embedder, options));
+  }
+
+  /** Writes memories to a file, making its folders, and gives the path. */
+  export(path: string, options?: ExportOptions): Promise<string> {
+    return this.#run(async (context) =>
+      (await import("../formats/export/index.js")).exportTo(context, path, options),
+    );
+  }
+
+  /**
+   * Adds what files, folders or archives hold. All are checked first, and then written batch by
+   * batch. Importing again adds nothing, so it also resumes an import that was stopped.
+   */
+  importFrom(
+    input: ImportInput | readonly ImportInput[],
+    options?: ImportOptions,
+  ): Promise<ImportReport> {
+    return this.#run(async (context) =>
+      (await import("../formats/import/index.js")).importFrom(context, input, options),
+    );
   }
 
   /** Verifies every record and index. */

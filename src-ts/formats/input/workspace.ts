@@ -1,0 +1,33 @@
+import { mkdtempSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+/** The temporary files and open handles of one import, all released by `close`. */
+export class Workspace {
+  #folder: string | undefined;
+  #files = 0;
+  readonly #releases: (() => void)[] = [];
+
+  /** Once aborted, reading stops at its next chunk. */
+  readonly signal: AbortSignal | undefined;
+
+  constructor(signal?: AbortSignal) {
+    this.signal = signal;
+  }
+
+  /** A path that is not taken, in a folder that only this user can read. */
+  newPath(): string {
+    this.#folder ??= mkdtempSync(join(tmpdir(), "loci-import-"));
+    return join(this.#folder, String(this.#files++));
+  }
+
+  onClose(release: () => void): void {
+    this.#releases.push(release);
+  }
+
+  async close(): Promise<void> {
+    for (const release of this.#releases.splice(0).reverse()) release();
+    if (this.#folder) await rm(this.#folder, { recursive: true, force: true });
+  }
+}
