@@ -3,10 +3,14 @@
 // its commands, and each action loads its own code through `lazy`.
 
 import { reportFailure } from "./failure.js";
+import { registerFileCommands } from "./files/index.js";
+import { registerMemoryCommands } from "./memory/index.js";
 import { createProgram } from "./program.js";
 
 async function main(): Promise<void> {
   const program = createProgram();
+  registerMemoryCommands(program);
+  registerFileCommands(program);
 
   if (process.argv.length <= 2) program.outputHelp();
   else await program.parseAsync();

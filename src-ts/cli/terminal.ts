@@ -39,6 +39,13 @@ export function plural(count: number, one: string, many = `${one}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? one : many}`;
 }
 
+/** "512 KiB", "4.2 MiB". */
+export function byteSize(bytes: number): string {
+  const mebibytes = bytes / 2 ** 20;
+  if (mebibytes < 1) return `${Math.ceil(bytes / 1024)} KiB`;
+  return mebibytes < 1024 ? `${mebibytes.toFixed(1)} MiB` : `${(mebibytes / 1024).toFixed(2)} GiB`;
+}
+
 /** Prints lines of a result to standard output, as they are. */
 export function print(lines: string | readonly string[]): void {
   process.stdout.write(`${typeof lines === "string" ? lines : lines.join("\n")}\n`);

@@ -1,0 +1,56 @@
+import { createReadStream } from "node:fs";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import type { ExportFormat, ExportOptions } from "../../formats/types.js";
+import { withDatabase } from "../database.js";
+import { UsageError } from "../failure.js";
+import { type FilterFlags, filterOf } from "../filter-flags.js";
+import type { GlobalOptions } from "../program.js";
+import { multiline, oneLine, report } from "../terminal.js";
+
+type Flags = GlobalOptions &
+  FilterFlags &
+  Pick<ExportOptions, "format" | "maxTokens"> & { output?: string; force?: boolean };
+
+const DEFAULT_PATHS: Record<ExportFormat, string> = {
+  native: "memory.loci.json",
+  context_prompt: "memory.context.md",
+  snapshot: "memory.snapshot.txt",
+  jsonl: "memory.jsonl",
+  csv: "memory.csv",
+};
+
+export async function exportFile(file: string | undefined, flags: Flags): Promise<void> {
+  const options = { ...filterOf(flags), format: flags.format, maxTokens: flags.maxTokens };
+  if (file !== undefined) {
+    if (Object.values(options).some((value) => value !== undefined)) {
+      throw new UsageError(
+        '"loci export FILE" prints a graph, and takes no format or filter. For memories, name the database with --db and the output with -o.',
+      );
+    }
+    return (await import("../graph/transfer.js")).exportGraph(file, flags);
+  }
+  const write = (path: string): Promise<string> =>
+    withDatabase(flags, "read", (db) => db.export(path, options));
+  if (flags.output === "-") return toStandardOutput(write);
+  const path = await write(
+    flags.output ?? DEFAULT_PATHS[flags.format ?? "native"] ?? DEFAULT_PATHS.native,
+  );
+  report(flags, path, () => `Exported to ${oneLine(path)}`);
+}
+
+/** By way of a file, so that a failure prints no half of a document. */
+async function toStandardOutput(write: (path: string) => Promise<string>): Promise<void> {
+  const folder = await mkdtemp(join(tmpdir(), "loci-export-"));
+  try {
+    const text = createReadStream(await write(join(folder, "export")), "utf8");
+    const shown = process.stdout.isTTY ? text.map((chunk: string) => multiline(chunk)) : text;
+    await pipeline(shown, process.stdout, { end: false }).catch((error) => {
+      if (error.code !== "EPIPE") throw error;
+    });
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
