@@ -14,19 +14,21 @@ export interface Catalog {
   vectorTypeId: number;
 }
 
+const BEFORE_OPENING: Catalog = { role: "", pgvectorSchema: "", vectorTypeId: 0 };
+
 /** A pool of connections to one store. Nothing is kept in a connection between uses. */
 export class Database {
   constructor(
     private readonly pool: PostgresPool,
     readonly address: Address,
-    readonly catalog?: Catalog,
+    readonly catalog: Catalog = BEFORE_OPENING,
     /** Takes the pool's place for single statements. */
     private readonly pinned?: Run,
   ) {}
 
-  /** The same pool, for statements that need to know where pgvector is. */
-  with(catalog: Catalog): Database {
-    return new Database(this.pool, this.address, catalog);
+  /** The same pool, with more known about its database. */
+  with(learnt: Partial<Catalog>): Database {
+    return new Database(this.pool, this.address, { ...this.catalog, ...learnt });
   }
 
   /** Runs one statement as its own transaction. */
@@ -45,7 +47,7 @@ export class Database {
   async session<Result>(work: (run: Run) => Promise<Result>): Promise<Result> {
     const { address, catalog } = this;
     const client = await this.connect();
-    const namespaces = { store: address.schema, pgvector: catalog?.pgvectorSchema ?? "public" };
+    const namespaces = { store: address.schema, pgvector: catalog.pgvectorSchema };
     let broken = false;
     const markBroken = (): void => {
       broken = true;
@@ -58,7 +60,7 @@ export class Database {
           return (await client.query(query)).rows as Row[];
         } catch (error) {
           if (isDisconnection(error)) markBroken();
-          throw statementError(error, address, catalog?.role);
+          throw statementError(error, address, catalog.role);
         }
       });
     } finally {

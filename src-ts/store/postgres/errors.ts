@@ -35,8 +35,8 @@ export function connectError(cause: unknown, { location }: Address): LociError {
   return new LociError(state === "53300" ? "BUSY" : "IO", message, { cause });
 }
 
-/** The error for a statement that failed. `role` is the user that ran it, once that is known. */
-export function statementError(cause: unknown, address: Address, role = "your_role"): LociError {
+/** The error for a statement that failed. `role` is the user that ran it. */
+export function statementError(cause: unknown, address: Address, role: string): LociError {
   const fail = (code: LociErrorCode, advice: string): LociError =>
     new LociError(code, `${address.location}: ${reason(cause)}. ${advice}`, { cause });
   if (isDisconnection(cause)) {

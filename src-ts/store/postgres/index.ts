@@ -27,11 +27,7 @@ export async function openPostgresStore(
   const release = async (): Promise<void> => ownPool?.end();
   try {
     const database = new Database(options.pool ?? (ownPool as PostgresPool), address);
-    return new PostgresStore(
-      database.with(await prepareSchema(database, options)),
-      options,
-      release,
-    );
+    return new PostgresStore(await prepareSchema(database, options), options, release);
   } catch (error) {
     await release();
     throw error;

@@ -102,7 +102,7 @@ export async function writeChanges(
       const statement = sql`
         SELECT * FROM ${STORE}.write(
           ${json(results.length === 0 ? plan : null)}, ${json(encoded)},
-          ${encodeVectorArray(vectors, database.catalog?.vectorTypeId ?? 0)},
+          ${encodeVectorArray(vectors, database.catalog.vectorTypeId)},
           ${context.model}, ${context.now}, ${database.address.hnswThreshold})`;
       results.push(await runOne<WriteResult>(run, statement));
     }

@@ -94,9 +94,7 @@ export function findKeys(
       SELECT coalesce(json_agg(json_build_object(
         'id', ${STORE}.hex(m.id), 'content', m.content, 'deletedAt', m.deleted_at
       ) ORDER BY m.sequence), '[]')
-      FROM ${STORE}.memories m
-      WHERE m.scope_id = (item->>0)::uuid AND m.key_hash = hash
-        AND ${inScope("m", onlyScope)}
+      FROM ${lookUpMemory(sql`m.scope_id = (item->>0)::uuid AND m.key_hash = hash`, onlyScope)}
     ) AS memories
     FROM jsonb_array_elements(${json(wanted)}) WITH ORDINALITY AS wanted (item, place),
       ${STORE}.hash_key(item->>1, item->>2) hash

@@ -20,7 +20,6 @@ const MIGRATIONS: ((address: Address) => string)[] = [
 export const SCHEMA_VERSION = MIGRATIONS.length;
 
 interface Survey {
-  role: string;
   database: string;
   encoding: string;
   serverVersion: number;
@@ -32,7 +31,9 @@ interface Survey {
 }
 
 /** Brings the schema to the current version. Any number of processes may do so at once. */
-export async function prepareSchema(database: Database, options: StoreOptions): Promise<Catalog> {
+export async function prepareSchema(unopened: Database, options: StoreOptions): Promise<Database> {
+  const user = await runOne<{ role: string }>(unopened.run, sql`SELECT current_user AS role`);
+  const database = unopened.with(user);
   const { address } = database;
   let found = await survey(database);
   if (needsMigration(found, address, options)) {
@@ -43,11 +44,11 @@ export async function prepareSchema(database: Database, options: StoreOptions): 
       if (!needsMigration(latest, address, options)) return latest;
       if (!latest.pgvector) await createExtension(run, latest);
       const ready = await survey(database, run);
-      await migrate(run, ready, address);
+      await migrate(run, ready, database);
       return ready;
     });
   }
-  return catalogOf(found);
+  return database.with(pgvectorOf(found));
 }
 
 async function survey(database: Database, run: Run = database.run): Promise<Survey> {
@@ -59,7 +60,7 @@ async function survey(database: Database, run: Run = database.run): Promise<Surv
         SELECT relname FROM pg_class
         WHERE relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = ${schema})
       )
-      SELECT current_user AS role, current_database() AS database,
+      SELECT current_database() AS database,
         current_setting('server_encoding') AS encoding,
         current_setting('server_version_num')::integer AS "serverVersion",
         (SELECT json_build_object(
@@ -130,9 +131,9 @@ async function createExtension(run: Run, { database }: Survey): Promise<void> {
   );
 }
 
-async function migrate(run: Run, found: Survey, address: Address): Promise<void> {
-  const [schema, role] = [quote(address.schema), quote(found.role)];
-  const path = `${schema}, ${quote(catalogOf(found).pgvectorSchema)}, pg_temp`;
+async function migrate(run: Run, found: Survey, { address, catalog }: Database): Promise<void> {
+  const [schema, role] = [quote(address.schema), quote(catalog.role)];
+  const path = `${schema}, ${quote(pgvectorOf(found).pgvectorSchema)}, pg_temp`;
   if (!found.hasSchema) {
     await run(sql`CREATE SCHEMA ${STORE}`).catch(
       whenDenied(
@@ -155,14 +156,14 @@ async function migrate(run: Run, found: Survey, address: Address): Promise<void>
   await run(sql`UPDATE ${STORE}.locidb_state SET version = ${SCHEMA_VERSION}`);
 }
 
-function catalogOf({ role, pgvector }: Survey): Catalog {
+function pgvectorOf({ pgvector }: Survey): Omit<Catalog, "role"> {
   if (!pgvector?.hasHalfvec) {
     throw new LociError(
       "UNSUPPORTED",
       "LociDB needs pgvector 0.7 or later. Install it, and run: ALTER EXTENSION vector UPDATE;",
     );
   }
-  return { role, pgvectorSchema: pgvector.schema, vectorTypeId: pgvector.typeId };
+  return { pgvectorSchema: pgvector.schema, vectorTypeId: pgvector.typeId };
 }
 
 function whenDenied(message: string): (error: LociError) => never {

@@ -118,7 +118,8 @@ BEGIN
   IF place.kind = 'Memory' THEN
     DELETE FROM memories WHERE scope_id = place.scope_id AND id = gone;
     DELETE FROM vectors WHERE scope_id = place.scope_id AND sequence = memory.sequence;
-    DELETE FROM links WHERE scope_id = place.scope_id AND (source_id = gone OR target_id = gone);
+    DELETE FROM links WHERE scope_id = place.scope_id AND source_id = gone;
+    DELETE FROM links WHERE scope_id = place.scope_id AND target_id = gone;
     DELETE FROM links
     WHERE target_scope_id <> scope_id AND target_scope_id = place.scope_id AND target_id = gone;
     PERFORM unindex_names(memory);

@@ -6,7 +6,7 @@
 // gives a double back exactly whatever the server's `extra_float_digits`.
 
 /** The tables that are split by the hash of their key's first column. */
-export const PARTITIONED_TABLES = [
+const PARTITIONED_TABLES = [
   "scopes",
   "memories",
   "vectors",
@@ -29,7 +29,12 @@ export function createTables(partitions: number): string {
           ${table === "memories" ? "WITH (fillfactor = 90)" : ""};`,
     ),
   );
-  return TABLES + children.join("");
+  // Statistics would call a scope that is newer than they are empty. The planner then takes any
+  // index that starts with the scope to be as good as the right one, and a lookup becomes a scan.
+  const withoutStatistics = ["memories", "vectors", "tags", "links", "entries"].map(
+    (table) => `ALTER TABLE ${table} ALTER scope_id SET STATISTICS 0;`,
+  );
+  return [TABLES, ...children, ...withoutStatistics].join("\n");
 }
 
 const TABLES = `
