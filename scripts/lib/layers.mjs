@@ -12,7 +12,7 @@ const LAYERS = [
   ["recall"],
   ["embed", "store"],
   ["native"],
-  ["options"],
+  ["options", "time"],
   ["errors", "version"],
 ];
 
