@@ -4,7 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const COMMAND = fileURLToPath(new URL("../../dist/loci.js", import.meta.url));
+/** The built `loci` command. */
+export const COMMAND = fileURLToPath(new URL("../../dist/loci.js", import.meta.url));
 
 /** A folder that is removed when the benchmark ends. `TMPDIR` chooses its disk. */
 export function scratchFolder(): string {
