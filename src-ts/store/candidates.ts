@@ -6,6 +6,9 @@ import type { StoreFilter } from "./queries.js";
 /** The most memories that `cosineMean` and `cosineDeviation` are taken over. */
 export const COSINE_SAMPLE = 256;
 
+/** The most terms in a query. */
+export const MAX_TERMS = 64;
+
 /** One way of choosing candidates. Ties go to the one written first. */
 export interface CandidatePick {
   /**
@@ -25,7 +28,7 @@ export interface CandidateQuery {
   /** Each is checked as in a search. With none, a `cosine` pick is empty. */
   vectors: Float32Array[];
   model: string | null;
-  /** Analysed and distinct; at most 64. */
+  /** Analysed and distinct. */
   terms: string[];
   picks: CandidatePick[];
   /** How many memories to add on each side of a picked one, from its thread (scope and name). */

@@ -1,0 +1,129 @@
+// The candidates for one question, with the measures that several signals share.
+
+import type { CandidateRows, CandidateSet } from "../store/candidates.js";
+import type { StoredMemory } from "../store/records.js";
+import type { Question } from "./question/index.js";
+
+/** How far along its thread a memory's neighbours are looked for. */
+export const REACH = 4;
+const WINDOW = 2 * REACH + 1;
+
+/** BM25's k1 and b. Memories are short, so repeats and length say less than in documents. */
+const SATURATION = 0.6;
+const LENGTH_EFFECT = 0.3;
+/** Past this many times the mean length, a match is discounted no further. */
+const MAX_RELATIVE_LENGTH = 4;
+
+/** A few cosines give a poor idea of their spread, so it is mixed with a usual one. */
+const USUAL_DEVIATION = 0.1;
+const USUAL_DEVIATION_WEIGHT = 4;
+
+/** What the signals read. A candidate is known by its row. */
+export class Pool {
+  readonly rows: CandidateRows;
+  /** The memories fetched so far, by row. Signals that read text guess without it. */
+  readonly memories = new Map<number, StoredMemory>();
+  /** For each term, its rarity, scaled so that the squares sum to 1. An author's name has none. */
+  readonly rarity: number[];
+  /** For each row, how far its cosine stands out: near 0 far below the mean, and rising ever slower. */
+  readonly closeness: Float64Array;
+  /** For each thread, the highest closeness among its candidates. */
+  readonly threadCloseness: Float64Array;
+  readonly #window: Int32Array;
+  readonly #vectorCount: number;
+
+  constructor(
+    readonly question: Question,
+    readonly set: CandidateSet,
+    /** What ages are measured from. */
+    readonly now: number,
+    /** How many tags were asked for. */
+    readonly entityCount: number,
+  ) {
+    this.rows = set.rows;
+    this.#vectorCount = set.rows.count === 0 ? 0 : set.rows.cosines.length / set.rows.count;
+    this.rarity = rarities(question, set);
+    this.closeness = closenesses(set, this.#vectorCount);
+    this.threadCloseness = new Float64Array(set.threads.size.length);
+    this.closeness.forEach((value, row) => {
+      const thread = this.thread(row);
+      if (value > (this.threadCloseness[thread] ?? value)) this.threadCloseness[thread] = value;
+    });
+    this.#window = windows(set);
+  }
+
+  id(row: number): string {
+    return this.rows.ids.slice(row * 32, row * 32 + 32);
+  }
+
+  /** The cosine with the question as it was asked, which is the last vector; 0 if there is none. */
+  similarity(row: number): number {
+    return this.rows.cosines[(row + 1) * this.#vectorCount - 1] || 0;
+  }
+
+  /** The row's thread, or -1 if it has none or is alone in it. */
+  thread(row: number): number {
+    const thread = this.rows.thread[row] as number;
+    return thread >= 0 && (this.set.threads.size[thread] as number) > 1 ? thread : -1;
+  }
+
+  /** The row so many places along the thread, within `REACH`, or -1 if that is no candidate. */
+  neighbour(row: number, offset: number): number {
+    return this.#window[row * WINDOW + REACH + offset] as number;
+  }
+
+  /** How well a row matches a term: 0 without it, and 1 for one use in a text of the mean length. */
+  match(row: number, term: number): number {
+    const count = this.rows.termCounts[row * this.rarity.length + term] as number;
+    if (count === 0) return 0;
+    const length = (this.rows.length[row] as number) / (this.set.meanLength || 1);
+    const norm = 1 - LENGTH_EFFECT + LENGTH_EFFECT * Math.min(length, MAX_RELATIVE_LENGTH);
+    return (count * (SATURATION + 1)) / (count + SATURATION * norm);
+  }
+}
+
+/** Terms that no memory holds count in the scale, so that one stray match is not a full match. */
+function rarities({ roles }: Question, { total, termHolders }: CandidateSet): number[] {
+  const values = Array.from(termHolders, (holders, term) =>
+    roles[term] === "name" ? 0 : Math.log(1 + (total - holders + 0.5) / (holders + 0.5)),
+  );
+  const scale = Math.hypot(...values) || 1;
+  return values.map((value) => value / scale);
+}
+
+/** Models differ in how their cosines spread, so each is measured against the store's own. */
+function closenesses(set: CandidateSet, vectorCount: number): Float64Array {
+  const { rows, total, cosineMean, cosineDeviation } = set;
+  const values = new Float64Array(rows.count);
+  if (vectorCount === 0) return values;
+  const deviation = Math.sqrt(
+    (total * cosineDeviation ** 2 + USUAL_DEVIATION_WEIGHT * USUAL_DEVIATION ** 2) /
+      (total + USUAL_DEVIATION_WEIGHT),
+  );
+  for (let row = 0; row < rows.count; row++) {
+    const standard = ((rows.cosines[row * vectorCount] as number) - cosineMean) / deviation || 0;
+    // A smooth max(standard, 0), which keeps the order of those below the mean.
+    values[row] = Math.log1p((standard + Math.sqrt(standard * standard + 1)) / 2);
+  }
+  return values;
+}
+
+function windows({ rows, threads }: CandidateSet): Int32Array {
+  const window = new Int32Array(rows.count * WINDOW).fill(-1);
+  const previous = new Int32Array(rows.count).fill(-1);
+  const latest = new Int32Array(threads.size.length).fill(-1);
+  for (let row = 0; row < rows.count; row++) {
+    window[row * WINDOW + REACH] = row;
+    const thread = rows.thread[row] as number;
+    if (thread < 0) continue;
+    previous[row] = latest[thread] as number;
+    latest[thread] = row;
+    for (let other = previous[row] as number; other >= 0; other = previous[other] as number) {
+      const distance = (rows.position[row] as number) - (rows.position[other] as number);
+      if (distance > REACH) break;
+      window[row * WINDOW + REACH - distance] = other;
+      window[other * WINDOW + REACH + distance] = row;
+    }
+  }
+  return window;
+}

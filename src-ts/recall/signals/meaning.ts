@@ -1,0 +1,24 @@
+// Signals from the vectors. A memory outside any thread is its own context, and loses nothing by it.
+
+import type { Pool } from "../pool.js";
+
+/** How far the memory's cosine stands out from the store's. */
+export function meaning(pool: Pool, row: number): number {
+  return pool.closeness[row] as number;
+}
+
+/** The best `meaning` from two memories before it to one after: "Yes, last May" has none alone. */
+export function nearbyMeaning(pool: Pool, row: number): number {
+  let best = 0;
+  for (let offset = -2; offset <= 1; offset++) {
+    const other = pool.neighbour(row, offset);
+    if (other >= 0) best = Math.max(best, meaning(pool, other));
+  }
+  return best;
+}
+
+/** The best `meaning` in its thread. */
+export function threadMeaning(pool: Pool, row: number): number {
+  const thread = pool.thread(row);
+  return thread < 0 ? meaning(pool, row) : (pool.threadCloseness[thread] as number);
+}
