@@ -45,11 +45,13 @@ export function entityMatches(entities: readonly string[]): Sql {
 }
 
 function exists({ asOf, includeDeleted }: StoreFilter): Sql {
-  if (asOf === undefined) return all(!includeDeleted && sql`m.deleted_at IS NULL`);
+  // With no statistics yet, the planner takes IS NULL to be rare, and this to be common.
+  const isLive = sql`num_nulls(m.deleted_at) <> 0`;
+  if (asOf === undefined) return all(!includeDeleted && isLive);
   const then = time(Math.floor(asOf));
   return all(
     sql`m.stored_at <= ${then}`,
-    !includeDeleted && sql`(m.deleted_at IS NULL OR m.deleted_at > ${then})`,
+    !includeDeleted && sql`(${isLive} OR m.deleted_at > ${then})`,
   );
 }
 

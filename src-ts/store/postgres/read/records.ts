@@ -50,7 +50,7 @@ export async function listEntries(run: Run, query: EntryQuery): Promise<Page<Ent
     sql`e.kind = ${kind}`,
     inScope("e", scope),
     ids && sql`e.id = ANY (${ids.filter(isId)})`,
-    usingAny && sql`e.memory_ids && ${usingAny}::text[]`,
+    usingAny && sql`e.sources ?| ${usingAny}::text[]`,
   );
   return page.pageOf(
     await run<Placed<Entry>>(sql`

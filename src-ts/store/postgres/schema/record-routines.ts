@@ -48,6 +48,8 @@ BEGIN
     WHERE scope_id = entry.scope_id AND kind = entry.kind AND key IS NOT DISTINCT FROM entry.key;
   END IF;
   entry.sequence := nextval('write_order');
+  entry.sources := (
+    SELECT coalesce(jsonb_object_agg(source, true), '{}') FROM unnest(entry.memory_ids) source);
   INSERT INTO directory VALUES (entry.id, entry.kind, entry.scope_id);
   INSERT INTO entries SELECT (entry).*;
   RETURN outcome('added', entry.id);

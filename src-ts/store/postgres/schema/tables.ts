@@ -154,12 +154,14 @@ CREATE TABLE entries (
   scope text COLLATE "C",
   key text COLLATE "C",
   memory_ids text[] COLLATE "C" NOT NULL,
+  -- The same ids as an object's keys, which are found by bisection.
+  sources jsonb NOT NULL,
   data jsonb NOT NULL,
   PRIMARY KEY (scope_id, kind, stored_at, sequence)
 ) PARTITION BY HASH (scope_id);
 CREATE INDEX ON entries (id);
 CREATE INDEX ON entries (kind, stored_at, sequence);
-CREATE INDEX ON entries USING gin (memory_ids);
+CREATE INDEX ON entries USING gin (sources);
 
 CREATE TABLE directory (
   id uuid PRIMARY KEY,
