@@ -1,5 +1,9 @@
 //! The Node.js addon: converts values, calls the core and maps errors.
 
+mod failure;
+pub mod handle;
+mod shared;
+mod store;
 pub mod text;
 
 use napi_derive::napi;

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Error, Properties};
 
 macro_rules! record_id {
@@ -34,7 +36,11 @@ pub struct Uid(pub u128);
 
 impl fmt::Display for Uid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:032x}", self.0)
+        // By hand because every hit prints an id, and the library's way with 128 bits is slow.
+        let digit = |at: usize| b"0123456789abcdef"[(self.0 >> (124 - 4 * at)) as usize & 15];
+        f.write_str(
+            str::from_utf8(&std::array::from_fn::<u8, 32, _>(digit)).map_err(|_| fmt::Error)?,
+        )
     }
 }
 
@@ -52,7 +58,7 @@ impl FromStr for Uid {
 }
 
 /// Which layer owns a node. The kind, not the label, decides: a plain node may be labelled `Memory`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum NodeKind {
     Plain,
     Memory,
@@ -87,4 +93,8 @@ pub struct Edge {
 pub enum Direction {
     Out,
     In,
+}
+
+impl Direction {
+    pub const BOTH: [Direction; 2] = [Direction::Out, Direction::In];
 }

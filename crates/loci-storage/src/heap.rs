@@ -196,6 +196,19 @@ impl Heap {
         if slots == 0 { pager.free(record.page) } else { Ok(()) }
     }
 
+    /// The records in a page. An error unless it is a page of records, with nothing between them.
+    pub fn records_in(number: PageNo, page: &Payload) -> Result<Vec<RecordRef>> {
+        let (slots, low) = shape(number, page)?;
+        let used = (0..slots).filter(|&slot| !span(page, slot).is_empty());
+        let mut spans: Vec<_> = used.clone().map(|slot| span(page, slot)).collect();
+        spans.sort_unstable_by_key(|span| span.start);
+        let tiled = spans.iter().try_fold(low, |at, span| (span.start == at).then_some(span.end));
+        if tiled != Some(PAYLOAD) || !all_zero(&page[slot_at(slots)..low]) {
+            return Err(Error::corrupted(number, "it holds bytes that belong to no record"));
+        }
+        Ok(used.map(|slot| RecordRef { page: number, slot: slot as u16 }).collect())
+    }
+
     /// Checks that the heap holds exactly these records, and nothing between them.
     pub fn audit(&self, pager: &Pager, census: &mut Census, records: &[RecordRef]) -> Result<()> {
         let mut pages: BTreeMap<PageNo, Vec<RecordRef>> = BTreeMap::new();
@@ -204,25 +217,17 @@ impl Heap {
         for (&number, records) in &pages {
             census.claim(number)?;
             let page = pager.page(number)?;
-            let (slots, low) = shape(number, &page)?;
-            let mut spans = Vec::new();
             for &record in records {
-                let (whole, blob, _) = parts(record, &page)?;
-                blob.audit(pager, census)?;
-                spans.push(whole);
+                parts(record, &page)?.1.audit(pager, census)?;
             }
-            spans.sort_unstable_by_key(|span| span.start);
-            let tiled =
-                spans.iter().try_fold(low, |at, span| (span.start == at).then_some(span.end));
-            let used = (0..slots).filter(|&slot| !span(&page, slot).is_empty()).count();
-            if tiled != Some(PAYLOAD)
-                || used != spans.len()
-                || !all_zero(&page[slot_at(slots)..low])
-            {
-                return Err(Error::corrupted(number, "it holds bytes that belong to no record"));
+            let mut slots: Vec<_> = records.iter().map(|record| record.slot).collect();
+            slots.sort_unstable();
+            if !Self::records_in(number, &page)?.iter().map(|record| record.slot).eq(slots) {
+                return Err(Error::corrupted(number, "it holds a record that has no single owner"));
             }
-            if number != self.current && low - slot_at(slots) >= ROOMY {
-                roomy.push(roomy_key(low - slot_at(slots), number));
+            let room = room(number, &page)?;
+            if number != self.current && room >= ROOMY {
+                roomy.push(roomy_key(room, number));
             }
         }
         roomy.sort_unstable();

@@ -29,6 +29,6 @@ pub use error::{Error, Result};
 pub use header::FORMAT_VERSION;
 pub use heap::{Heap, RecordRef};
 pub use page::{PAGE_SIZE, PAYLOAD, Page, PageNo, Payload};
-pub use pager::{Changes, Config, Durability, Pager};
+pub use pager::{Changes, Config, Durability, Pager, Suspended};
 pub use region::Region;
 pub use tree::{Order, Tree};

@@ -6,8 +6,8 @@ use crate::{Barrier, Disk, PAGE_SIZE, PageNo, Result};
 
 impl Pager {
     /// Writes the state that this read transaction sees to an empty disk, as a cleanly closed file.
-    pub fn copy_to(&mut self, target: &mut dyn Disk) -> Result<()> {
-        let mut header = Header::new(self.header.fields.log_pages, self.rng.u64(..));
+    pub fn copy_to(&self, target: &mut dyn Disk, salt: u64) -> Result<()> {
+        let mut header = Header::new(self.header.fields.log_pages, salt);
         header.fields.end = self.end();
         let page = header.encode();
         write_pages(target, [PageNo(0), PageNo(1)].map(|copy| (copy, copy, &page)))?;

@@ -22,6 +22,7 @@ use crate::cache::Cache;
 use crate::header::Header;
 use crate::page::{out_of_range, seal, unseal};
 use crate::{Barrier, Disk, Error, Lock, PAGE_SIZE, Page, PageNo, Payload, Result, lock};
+pub use transaction::Suspended;
 use transaction::Transaction;
 
 /// The most pages in one read or write call.
@@ -196,6 +197,13 @@ impl Pager {
             Error::OutcomeUnknown(_) => cause,
             _ => Error::OutcomeUnknown(Box::new(cause)),
         }
+    }
+
+    /// Sets how long later transactions wait and whether they sync, and returns the old settings.
+    pub fn set_pace(&mut self, pace: (Duration, Durability)) -> (Duration, Durability) {
+        let old = (self.config.busy_timeout, self.config.durability);
+        (self.config.busy_timeout, self.config.durability) = pace;
+        old
     }
 
     /// The first page that structures may use: the root page.

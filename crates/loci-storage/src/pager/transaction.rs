@@ -216,11 +216,15 @@ impl Pager {
         };
     }
 
-    /// Reads the committed state from inside a write transaction.
-    pub fn with_committed<T>(&mut self, read: impl FnOnce(&Pager) -> T) -> T {
-        let transaction = self.transaction.take();
-        let result = read(self);
-        self.transaction = transaction;
-        result
+    /// Sets the transaction aside, so that reads see the committed state until [`Pager::resume`].
+    pub fn suspend(&mut self) -> Suspended {
+        Suspended(self.transaction.take())
+    }
+
+    pub fn resume(&mut self, suspended: Suspended) {
+        self.transaction = suspended.0;
     }
 }
+
+#[must_use]
+pub struct Suspended(Option<Transaction>);

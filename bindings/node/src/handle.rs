@@ -1,0 +1,105 @@
+//! The class behind the file store. A call is a name, JSON and some floats; it is copied on the
+//! JavaScript thread, and parsed, run and answered on the pool's.
+
+use std::sync::Arc;
+
+use napi::bindgen_prelude::{AsyncTask, Buffer, Float32Array};
+use napi::{Env, Task};
+use napi_derive::napi;
+
+use crate::failure::{Failure, guarded};
+use crate::shared::Shared;
+use crate::store::{self, Answer, Message};
+
+#[napi]
+#[derive(Default)]
+pub struct Handle {
+    pub(crate) shared: Arc<Shared>,
+    staged: Vec<Message>,
+}
+
+fn message(json: String, floats: Option<Float32Array>) -> Message {
+    Message { json, floats: floats.map(|floats| floats.to_vec()).unwrap_or_default() }
+}
+
+#[napi]
+impl Handle {
+    /// A handle with no database, until the call `open`.
+    #[napi(constructor)]
+    pub fn new() -> Handle {
+        Handle::default()
+    }
+
+    /// Hands over part of the next call's input, so that a large write is copied a slice at a time.
+    #[napi(catch_unwind)]
+    pub fn stage(&mut self, json: String, floats: Option<Float32Array>) {
+        self.staged.push(message(json, floats));
+    }
+
+    /// Drops what was staged for a call that will not be made.
+    #[napi]
+    pub fn unstage(&mut self) {
+        self.staged = Vec::new();
+    }
+
+    #[napi(catch_unwind)]
+    pub fn call(
+        &mut self,
+        name: String,
+        json: String,
+        floats: Option<Float32Array>,
+    ) -> AsyncTask<Call> {
+        let refused = self.shared.in_transaction() && name != "close";
+        let (shared, staged) = (self.shared.clone(), std::mem::take(&mut self.staged));
+        AsyncTask::new(Call { shared, name, request: message(json, floats), staged, refused })
+    }
+
+    #[napi(catch_unwind)]
+    pub fn touch(&self, ids: Vec<String>, at: f64) {
+        self.shared.touch(ids.iter().filter_map(|id| Some((id.parse().ok()?, at as i64))));
+    }
+}
+
+pub struct Call {
+    shared: Arc<Shared>,
+    name: String,
+    request: Message,
+    staged: Vec<Message>,
+    /// It was made while a graph transaction was open, which only the caller can end.
+    refused: bool,
+}
+
+/// A task's own errors can carry no code, so a failure comes back as data.
+#[napi(object, object_from_js = false)]
+pub struct Reply {
+    pub code: Option<&'static str>,
+    /// The answer's JSON, in parts if it is a long list; or the failure's message.
+    pub parts: Vec<String>,
+    pub bytes: Option<Buffer>,
+}
+
+#[napi]
+impl Task for Call {
+    type Output = Result<Answer, Failure>;
+    type JsValue = Reply;
+
+    fn compute(&mut self) -> napi::Result<Self::Output> {
+        let (request, staged) =
+            (std::mem::take(&mut self.request), std::mem::take(&mut self.staged));
+        Ok(match self.refused {
+            true => Err(Shared::inside_transaction()),
+            false => guarded(|| store::answer(&self.shared, &self.name, &request, staged)),
+        })
+    }
+
+    fn resolve(&mut self, _: Env, output: Self::Output) -> napi::Result<Reply> {
+        Ok(match output {
+            Ok(Answer { parts, bytes }) => {
+                Reply { code: None, parts, bytes: (!bytes.is_empty()).then(|| bytes.into()) }
+            }
+            Err(Failure { code, message }) => {
+                Reply { code: Some(code), parts: vec![message], bytes: None }
+            }
+        })
+    }
+}

@@ -1,0 +1,27 @@
+//! The store behind the memory layer: whatever touches every row, and the steps that must be atomic
+//! across processes. These types mirror the TypeScript `MemoryStore` contract, which documents them.
+
+mod access;
+mod add;
+mod candidates;
+mod changes;
+mod copies;
+mod filter;
+mod links;
+mod listing;
+mod record;
+mod search;
+mod summary;
+
+pub use add::{AddMemory, Relationship};
+pub use candidates::{CandidateQuery, CandidateSet, Columns};
+pub use changes::{Change, MemoryPatch, Outcome, Status};
+pub use copies::{GraphRecord, RecordKind, Tombstone};
+pub(crate) use filter::Selections;
+pub use filter::{Condition, Filter};
+pub use links::{Link, LinkQuery};
+pub use listing::{EntryQuery, KeyStatus, ListQuery, OrderBy, Page, Paging};
+pub(crate) use record::key_hash;
+pub use record::{Entry, Memory};
+pub use search::{Blend, PairQuery, SearchHit, SearchQuery, SimilarPair};
+pub use summary::{Summary, SummaryQuery};
