@@ -31,10 +31,10 @@ export interface Backend {
   freshLocation(): Promise<string>;
 }
 
-const BACKENDS: Backend[] = [
-  { name: "a file", freshLocation: async () => tempPath() },
-  { name: "PostgreSQL", freshLocation: () => tempPostgresUrl() },
-];
+/** For the few tests that are about a file's bytes, or too large to run on every store. */
+export const FILE: Backend = { name: "a file", freshLocation: async () => tempPath() };
+
+const BACKENDS: Backend[] = [FILE, { name: "PostgreSQL", freshLocation: () => tempPostgresUrl() }];
 
 /** Opens a database with the test embedder, and closes it when the running test ends. */
 export async function openAt(location: string, options?: OpenOptions): Promise<LociDB> {

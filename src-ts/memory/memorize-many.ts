@@ -27,8 +27,11 @@ export async function memorizeMany(
   if (!Array.isArray(items)) return memorizeStream(context, items, job);
 
   const result: MemorizeManyResult = { ids: [], added: 0, unchanged: 0 };
-  tally(result, await writeDrafts(context, draftItems(context, items.slice(), job.signal), job));
-  job.onProgress?.({ done: result.ids.length, total: result.ids.length });
+  const total = items.length;
+  const drafts = draftItems(context, items.slice(), job.signal);
+  // The last report comes before the write, so that a callback that throws leaves nothing stored.
+  const beforeWrite = async (): Promise<void> => job.onProgress?.({ done: total, total });
+  tally(result, await writeDrafts(context, drafts, { ...job, beforeWrite }));
   return result;
 }
 

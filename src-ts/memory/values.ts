@@ -1,12 +1,13 @@
 // Checks for the kinds of value that the memory API takes. Each text comes back well-formed.
 
 import { arrayOf, checkString, integerFrom, invalid, mustBe, numberIn, oneOf } from "../options.js";
+import { MEMORY_TYPES } from "../store/memory-types.js";
 import { isLongerThan, LIMITS, overLimit } from "./limits.js";
 import type { MemoryType } from "./types.js";
 
 export const DEFAULT_SCOPE = "global";
 
-export const checkType = oneOf<MemoryType>(["memory", "correction", "preference", "fact"]);
+export const checkType = oneOf<MemoryType>(MEMORY_TYPES);
 export const checkFraction = numberIn(0, 1);
 export const checkCosine = numberIn(-1, 1);
 export const checkDays = numberIn(0);

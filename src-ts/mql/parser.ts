@@ -1,6 +1,7 @@
 // A recursive-descent parser for MQL. The grammar is in docs/mql.md.
 
 import { describe, suggest } from "../options.js";
+import { MEMORY_TYPES } from "../store/memory-types.js";
 import { parseIsoTime } from "../time.js";
 import {
   COMPARABLE,
@@ -38,7 +39,7 @@ const PAIRS: Partial<Record<Field, (tokens: Tokens) => unknown>> = {
   content: string,
   entities: (tokens) => list(tokens, string),
   scope: string,
-  type: string,
+  type: memoryType,
   importance: number,
   author: string,
   thread: string,
@@ -157,7 +158,7 @@ function condition(tokens: Tokens): Condition {
     if (!tokens.accept("DAY")) tokens.expect("DAYS");
     return { kind: "window", days };
   }
-  const read = { number, time, text: stringOrNull }[kind];
+  const read = field === "type" ? memoryType : { number, time, text: stringOrNull }[kind];
   return { kind: "field", field, comparison: comparison(tokens, read, kind !== "text") };
 }
 
@@ -233,6 +234,13 @@ function string(tokens: Tokens): string {
 
 function stringOrNull(tokens: Tokens): string | null {
   return tokens.accept("NULL") ? null : string(tokens);
+}
+
+function memoryType(tokens: Tokens): string {
+  const { start } = tokens.current;
+  const text = string(tokens);
+  if (MEMORY_TYPES.some((type) => type === text)) return text;
+  throw tokens.error(start, `${describe(text)} is not a type. ${suggest(text, MEMORY_TYPES)}`);
 }
 
 function number(tokens: Tokens): number {

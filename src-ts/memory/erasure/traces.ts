@@ -1,6 +1,7 @@
 // Takes erased text out of traces. Each keeps its id, its time and the ids of what it used.
 
 import { createHash } from "node:crypto";
+import { isStopTerm, termsOf } from "../../recall/question/terms.js";
 import type { Change } from "../../store/changes.js";
 import type { Entry, JsonValue } from "../../store/records.js";
 import { ID_DIGITS } from "../ids.js";
@@ -64,18 +65,16 @@ function mask(query: string, texts: readonly string[]): string {
     }
     for (const [word] of text.matchAll(WORD)) for (const piece of piecesOf(word)) erased.add(piece);
   }
-  return masked.replace(WORD, (word) => (piecesOf(word).some((p) => erased.has(p)) ? MASK : word));
+  const isErased = (word: string): boolean =>
+    piecesOf(word).some((piece) => erased.has(piece)) && !termsOf(word).every(isStopTerm);
+  return masked.replace(WORD, (word) => (isErased(word) ? MASK : word));
 }
 
 /** What a word is recognised by: itself, or in a script without spaces each pair of characters. */
 function piecesOf(word: string): string[] {
   const folded = word.normalize("NFKC").toLowerCase();
-  if (!UNSPACED.test(folded)) return isFunctionWord(folded) ? [] : [folded];
+  if (!UNSPACED.test(folded)) return [folded];
   const letters = Array.from(folded);
   const pairs = letters.slice(1).map((letter, index) => letters[index] + letter);
   return [folded, ...pairs, ...(folded.match(/[a-z\d]+/g) ?? [])];
-}
-
-function isFunctionWord(word: string): boolean {
-  return /^(?:an?|and|are|as|at|be|by|do|for|i|in|is|it|my|of|on|or|s|the|to|was|we)$/.test(word);
 }

@@ -227,7 +227,8 @@ function changesFor({ members, summary }: Group): Change[] {
   return [summary, ...retirements];
 }
 
-/** Half of each end's id: as unique as they are, and the same wherever it is made. */
+/** As unique as its ends, and the same wherever it is made. */
 function linkId(summaryId: string, memberId: string): string {
-  return summaryId.slice(0, ID_DIGITS / 2) + memberId.slice(ID_DIGITS / 2);
+  const mixed = BigInt(`0x${summaryId}`) ^ BigInt(`0x${memberId}`);
+  return mixed.toString(16).padStart(ID_DIGITS, "0");
 }

@@ -3,6 +3,7 @@
 // A term weighs as much as the texts that hold it. The sentence with the most uncovered weight for
 // its length is taken, again and again, so what many texts say comes first and is said once.
 
+import { isStopTerm } from "../../recall/question/terms.js";
 import { analyze } from "../../store/analysis.js";
 import { Pacer } from "../job.js";
 import { firstOf, lengthOf } from "../text.js";
@@ -64,7 +65,8 @@ async function readSentences(passages: readonly Passage[], pacer: Pacer): Promis
     const pieces = passage.text.split(SENTENCE_BREAK).map((piece) => piece.trim());
     const texts = pieces.filter((piece) => piece !== "");
     for (const [index, analyzed] of analyze(texts).entries()) {
-      const terms = [...new Set(analyzed.terms)].map((name) => {
+      const names = new Set(analyzed.terms.filter((name) => !isStopTerm(name)));
+      const terms = [...names].map((name) => {
         const term = vocabulary.get(name) ?? { weight: 0, lastPassage: null };
         vocabulary.set(name, term);
         if (term.lastPassage !== passage) term.weight++;

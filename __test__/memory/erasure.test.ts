@@ -1,0 +1,186 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import type { LociDB, Memory } from "../../src-ts/index.js";
+import { expectCode, onEachBackend, openAt, textsOf } from "../support/database.js";
+import { tempPath } from "../support/temp.js";
+
+const SECRET = "the vault code is quokkazorb";
+const EVERY_LEVEL = { olderThanDays: 0, weeklyAfterDays: 0, knowledgeAfterDays: 0 };
+
+/** Eight memories on four days of two weeks. The first is the secret. */
+async function storeDays(db: LociDB): Promise<string[]> {
+  const items = ["02", "03", "09", "10"].flatMap((day) =>
+    ["am", "pm"].map((half) => ({ content: `day${day} ${half}`, occurredAt: `2026-01-${day}` })),
+  );
+  const first = { ...items[0], content: SECRET, entities: ["quokkazorb"] };
+  return (await db.memorizeMany([first, ...items.slice(1)])).ids;
+}
+
+async function everything(db: LociDB): Promise<Memory[]> {
+  return (await db.list({ includeDeleted: true })).memories;
+}
+
+onEachBackend("a hard forget", (open) => {
+  test("removes the memory and its links", async () => {
+    const { db } = await open();
+    const kept = await db.memorize("kept", { entities: ["x"] });
+    const { id } = await db.memorize(SECRET, { entities: ["x"] });
+    await db.forget(id);
+    await db.forget(id, { hard: true });
+    expect(await everything(db)).toEqual([kept]);
+    expect((await db.links(kept.id)).links).toEqual([]);
+    await expectCode(db.restore(id), "MEMORY_NOT_FOUND");
+  });
+
+  test("clears it from summaries at every level, which stay linked and findable", async () => {
+    const { db } = await open();
+    const [secret = "", sibling = ""] = await storeDays(db);
+    await db.compress(EVERY_LEVEL);
+    const [before] = (await db.list()).memories;
+    const note = await db.memorize("a note", { occurredAt: "2020-01-01" });
+    await db.link(note.id, before?.id as string, { relationship: "cites" });
+    expect(before?.content).toContain(SECRET);
+
+    await db.forget(secret, { hard: true });
+    const after = await everything(db);
+    expect(JSON.stringify(after)).not.toContain("quokkazorb");
+    expect(after).toHaveLength(15);
+    const [hit] = await db.recall("day02 pm", { ranking: "classic", topK: 1 });
+    expect(hit?.memory).toMatchObject({
+      content: before?.content.replace(` | ${SECRET}`, ""),
+      summaryLevel: 3,
+      timestamp: before?.timestamp,
+    });
+    expect((await db.links(note.id)).links).toMatchObject([{ targetId: hit?.memory.id }]);
+
+    // The new summaries are made from the sibling as the old ones were.
+    await db.forget(sibling, { hard: true });
+    expect(textsOf(await everything(db)).join()).not.toContain("day02");
+    expect(await everything(db)).toHaveLength(13);
+  });
+
+  test("replaces a model's paraphrase, without calling any model", async () => {
+    const { db, location } = await open();
+    const [secret = ""] = await storeDays(db);
+    const summarize = (texts: string[]): string => texts.join(" ").replace(SECRET, "QUOKKA-ZORB");
+    await db.compress({ ...EVERY_LEVEL, summarize });
+    const broken = { model: "other", embed: () => Promise.reject(new Error("offline")) };
+    await (await openAt(location, { embedder: broken })).forget(secret, { hard: true });
+    expect(JSON.stringify(await everything(db))).not.toMatch(/quokka/i);
+  });
+
+  test("leaves a memory alone that only has a link called summarizes", async () => {
+    const { db } = await open();
+    const [review, paper] = [await db.memorize("my review"), await db.memorize("a paper")];
+    await db.link(review.id, paper.id, { relationship: "summarizes" });
+    await db.forget(paper.id, { hard: true });
+    expect(await everything(db)).toEqual([review]);
+  });
+
+  test("clears it from traces, which keep their ids", async () => {
+    const { db } = await open();
+    const secret = await db.memorize(SECRET);
+    const other = await db.memorize("lunch happens in Oslo");
+    const id = await db.storeTrace({
+      query: "Is Quokkazorb valid in Oslo?",
+      memoryIds: [secret.id, other.id],
+      response: "Yes: q-u-o-k-k-a",
+      metadata: { prompt: SECRET },
+      scope: "elsewhere",
+    });
+    const unrelated = await db.storeTrace({ query: "the time?", response: "noon" });
+
+    await db.forget(secret.id, { hard: true });
+    expect(await db.tracesUsing(secret.id)).toMatchObject([
+      { id, query: "Is … valid in Oslo?", response: "", memoryIds: [secret.id, other.id] },
+    ]);
+    expect(await db.explain(id)).toContain(`[${secret.id.slice(0, 8)}] (deleted)`);
+    expect(await db.explain(id)).not.toContain("Metadata");
+    expect(await db.explain(unrelated)).toContain("Response: noon");
+
+    await db.forget(other.id, { hard: true });
+    expect(await db.traces({ scope: "elsewhere" })).toMatchObject([
+      { id, query: "Is … valid in …?" },
+    ]);
+    expect(await db.resolveId(id.slice(0, 30), { kind: "trace" })).toBe(id);
+  });
+
+  test("clears traces that used a summary of it, or that quote it", async () => {
+    const { db } = await open();
+    const [secret = ""] = await storeDays(db);
+    await db.compress(EVERY_LEVEL);
+    const summary = (await db.list()).memories[0] as Memory;
+    await db.storeTrace({ query: "code?", memoryIds: [summary.id], response: "quokkazorb" });
+    await db.storeTrace({ query: `Remember: ${SECRET}`, response: "quokkazorb, noted" });
+    await db.forget(secret, { hard: true });
+    const traces = await db.traces();
+    expect(JSON.stringify(traces)).not.toContain("quokkazorb");
+    expect(traces).toMatchObject([
+      { query: "Remember: …" },
+      { memoryIds: [(await db.list()).memories[0]?.id] },
+    ]);
+  });
+
+  test("clears a query in a script without spaces", async () => {
+    const { db } = await open();
+    const { id } = await db.memorize("金庫の暗証番号は山川です");
+    await db.storeTrace({ query: "山川で合ってる? ok", memoryIds: [id] });
+    await db.forget(id, { hard: true });
+    expect(await db.traces()).toMatchObject([{ query: "…? ok" }]);
+  });
+});
+
+onEachBackend("erase", (open) => {
+  test("takes a scope's memories, persona and traces, and nothing else", async () => {
+    const { db, clock } = await open();
+    await db.setPersona("tone", "plain");
+    for (const name of ["ada", "bo"]) {
+      clock.advance(1000);
+      const view = db.scoped(name);
+      const { id } = await view.memorize(`${name} has a quokka`);
+      await view.forget((await view.memorize("forgotten")).id);
+      await view.setPersona("name", name);
+      await view.storeTrace({ query: "q", memoryIds: [id], response: name });
+      await db.storeTrace({ query: "pets?", memoryIds: [id], response: `${name} has one` });
+    }
+    const others = await db.list({ scope: "bo", includeDeleted: true });
+
+    expect(await db.erase({ scope: "ada" })).toEqual({ erased: 2 });
+    expect(await everything(db)).toEqual(others.memories);
+    expect(await db.scoped("ada").getPersona()).toEqual({ tone: "plain" });
+    expect(await db.scoped("bo").getPersona("name")).toBe("bo");
+    expect((await db.traces()).map((trace) => trace.response)).toEqual(["bo has one", "bo", ""]);
+    expect(await db.erase({ scope: "ada" })).toEqual({ erased: 0 });
+  });
+
+  test("refuses a missing scope", async () => {
+    const { db } = await open();
+    await db.memorize("kept");
+    for (const options of [
+      undefined,
+      {},
+      { scope: undefined },
+      { scope: null },
+      { scope: "" },
+      "global",
+    ]) {
+      await expectCode(db.erase(options as never), "INVALID_ARGUMENT");
+    }
+    expect((await db.stats()).nodeCount).toBe(1);
+  });
+});
+
+test.each([
+  ["a hard forget", (db: LociDB, id: string) => db.forget(id, { hard: true })],
+  ["erase", (db: LociDB) => db.erase({ scope: "global" })],
+])("after %s no summary or trace leaves the text in the file's bytes", async (_, remove) => {
+  const path = tempPath();
+  const db = await openAt(path);
+  const [secret = ""] = await storeDays(db);
+  await db.compress(EVERY_LEVEL);
+  await db.storeTrace({ query: SECRET, memoryIds: [secret], response: SECRET, scope: "other" });
+  expect(readFileSync(path).includes("quokkazorb")).toBe(true);
+  await remove(db, secret);
+  expect(readFileSync(path).includes("quokkazorb")).toBe(false);
+  expect(await db.check()).toEqual({ ok: true, problems: [] });
+});
