@@ -1,5 +1,6 @@
 import type { Embedder } from "../embed/embedder.js";
 import type { ExportOptions, ImportInput, ImportOptions, ImportReport } from "../formats/types.js";
+import type { Graph } from "../graph/graph.js";
 import { invalid } from "../options.js";
 import type { CheckReport } from "../store/memory-store.js";
 import { checkConflicts, listConflicts } from "./conflicts/index.js";
@@ -8,6 +9,7 @@ import { correct, getCorrections, history } from "./corrections.js";
 import { erase } from "./erasure/index.js";
 import { get, list, recall, search } from "./find.js";
 import { forget, restore } from "./forget.js";
+import { requireGraph } from "./graph.js";
 import { admit, backup, check, close, requireOpen, vacuum } from "./handle.js";
 import { getOnboardingQuestions, health } from "./health.js";
 import type {
@@ -358,6 +360,17 @@ export class LociDB {
     const own = checkName(scope, "scope");
     selectScope(this.#context, own);
     return new LociDB({ ...this.#context, scope: own });
+  }
+
+  /** The scope that a view is confined to, or null for the whole database. */
+  get scope(): string | null {
+    return this.#context.scope;
+  }
+
+  /** The property graph of the same file. `UNSUPPORTED` on a scoped view and on PostgreSQL. */
+  get graph(): Graph {
+    requireOpen(this.#context);
+    return requireGraph(this.#context);
   }
 
   /** Waits for the calls in flight, then closes. On a scoped view, or again, it does nothing. */
