@@ -93,7 +93,8 @@ function readIfPresent(path) {
  * @param {() => Promise<void>} work
  */
 async function withLock(lock, work) {
-  for (;;) {
+  for (let waits = 0; ; waits++) {
+    if (waits === 20) console.error(`Waiting for the build that holds ${lock}`);
     try {
       fs.writeFileSync(lock, String(process.pid), { flag: "wx" });
       break;
