@@ -21,7 +21,7 @@ pub enum Error {
     Busy,
     #[error("the database was opened read-only")]
     ReadOnly,
-    #[error("the disk is full, and nothing was written; free some space and try again ({0})")]
+    #[error("the disk is full: {0}. Free some space and try again")]
     DiskFull(io::Error),
     #[error("{0}")]
     Io(io::Error),
@@ -30,7 +30,9 @@ pub enum Error {
     #[error("the file has reached its largest size, 16 TiB")]
     TooLarge,
     /// The disk failed at a point where it may or may not have kept the commit.
-    #[error("the disk failed during a write, whose outcome is unknown; reopen the file ({0})")]
+    #[error(
+        "a write failed and may or may not have been kept, so close the database and open it again: {0}"
+    )]
     OutcomeUnknown(Box<Error>),
     #[error("an earlier write failed on the disk; close the database and open it again")]
     Poisoned,

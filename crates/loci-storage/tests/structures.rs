@@ -168,3 +168,32 @@ fn a_blob_with_several_index_pages_reads_from_any_offset() {
     pager.commit().unwrap();
     assert_eq!(compare(&mut pager, &Model::default(), &mut Rng::with_seed(1)), 1);
 }
+
+#[test]
+fn pages_past_4_gib_are_logged_spilled_and_read_back() {
+    let (mut disk, mut rng) = (SimulatedDisk::default(), Rng::with_seed(7));
+    let mut pager = open(&disk, 1);
+    transact(&mut pager, |_, _| {});
+    pager.commit().unwrap();
+    pager.close().unwrap();
+    // The disk is sparse, so moving the header's end is all that it takes to have a huge file.
+    let (end, end_field) = (PageNo((1 << 20) - 3), 20);
+    for copy in [PageNo(0), PageNo(1)] {
+        let mut header = [0; PAGE_SIZE];
+        disk.read_at(copy.offset(), &mut header).unwrap();
+        put(&mut header, end_field, end);
+        copy.reseal(&mut header);
+        disk.write_at(copy.offset(), &header).unwrap();
+    }
+    disk.resize(end.offset()).unwrap();
+
+    for length in [9_000, 300_000, 300_000] {
+        let (mut pager, bytes) = (open(&disk, rng.u64(..)), noise(&mut rng, length));
+        transact(&mut pager, |pager, roots| roots.region.write(pager, 0, &bytes).unwrap());
+        pager.commit().unwrap();
+        let (pager, mut read) = (open(&disk.now().cut_power(&mut rng), 2), vec![0; length]);
+        let roots: Roots = pager.read_root(|root| get(root, 0)).unwrap();
+        roots.region.read(&pager, 0, &mut read).unwrap();
+        assert!(read == bytes && pager.end().offset() > 1 << 32);
+    }
+}

@@ -14,7 +14,7 @@ mod search;
 mod summary;
 
 pub use add::{AddMemory, Relationship};
-pub use candidates::{CandidateQuery, CandidateSet, Columns};
+pub use candidates::{CandidateQuery, CandidateSet, Columns, Pick, PickBy};
 pub use changes::{Change, MemoryPatch, Outcome, Status};
 pub use copies::{GraphRecord, RecordKind, Tombstone};
 pub(crate) use filter::Selections;

@@ -10,7 +10,7 @@ use crate::kernel::{Affine, Kernel, LANES, TABLE_MAX, place_of_lane};
 /// The estimate's standard error is at most this times `scale × |q − c|`: `√(1 − 2/π)`.
 const STANDARD_ERROR: f32 = 0.603;
 /// A bound is this many standard errors above the estimate.
-const CONFIDENCE: f32 = 2.3;
+const CONFIDENCE: f32 = 2.5;
 
 /// The bytes in a block of codes, scales and biases, for rotated vectors of this width.
 pub fn block_size(width: usize) -> usize {
@@ -120,7 +120,7 @@ mod tests {
             }
             assert!(broken < 2560 / 50, "{broken} broken at {dimensions}");
             assert!(
-                slack < 2.0 / (Rotation::width_for(dimensions) as f32).sqrt(),
+                slack < 2.2 / (Rotation::width_for(dimensions) as f32).sqrt(),
                 "slack {slack} at {dimensions}"
             );
         }

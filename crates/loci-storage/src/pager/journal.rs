@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::checkpoint::wipe_log;
 use super::{Changes, Pager, RUN_PAGES, read_page, write_pages};
-use crate::bytes::{get, put};
+use crate::bytes::{all_zero, get, put};
 use crate::header::{Header, JournalRef};
-use crate::{Barrier, Disk, Error, PAYLOAD, Page, PageNo, Result};
+use crate::{Barrier, Disk, Error, PAGE_SIZE, PAYLOAD, Page, PageNo, Result};
 
 const NUMBERS_PER_PAGE: usize = PAYLOAD / 4;
 
@@ -34,6 +34,7 @@ pub(super) fn read_directory(
 
 impl Pager {
     pub(super) fn commit_through_journal(&mut self) -> Result<()> {
+        self.fill_holes()?;
         self.write_journal()?;
         // A crash before this leaves only unreferenced pages past the end.
         self.sync(Barrier::Journal)?;
@@ -46,6 +47,19 @@ impl Pager {
                 _ => Ok(()),
             }
         })
+    }
+
+    /// Gives disk space to the pages that so far exist only in the log, so that a full disk stops
+    /// the commit before it is made and not while it is applied.
+    fn fill_holes(&mut self) -> Result<()> {
+        for &number in self.log.images.keys().filter(|&&number| number >= self.header.fields.end) {
+            let mut page = [0; PAGE_SIZE];
+            self.disk.read_at(number.offset(), &mut page)?;
+            if all_zero(&page) {
+                self.disk.write_at(number.offset(), &page)?;
+            }
+        }
+        Ok(())
     }
 
     fn write_journal(&mut self) -> Result<()> {
