@@ -5,6 +5,8 @@
 
 mod database;
 mod error;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 pub mod graph;
 mod index;
 mod json;

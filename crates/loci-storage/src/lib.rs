@@ -10,6 +10,8 @@ mod cache;
 mod census;
 mod disk;
 mod error;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod header;
 mod heap;
 mod lock;

@@ -137,9 +137,9 @@ fn repair_loses_only_what_was_in_the_damaged_page() {
                         "page {page}"
                     );
                 }
-                // A long text also has pages of its own, and one that lists them.
+                // A long record also has pages of its own, and one that lists them.
                 _ => assert!(
-                    memory.content.len() > PAGE_SIZE
+                    format!("{memory:?}").len() > PAGE_SIZE
                         || contains(
                             &clean[page * PAGE_SIZE..][..PAGE_SIZE],
                             secret_of(memory).as_bytes()

@@ -192,8 +192,10 @@ impl Model {
             timestamp: NOW,
             ..Memory::default()
         };
-        // Padding makes a long text that costs little to analyse.
-        let padding = " ".repeat([0, 0, 0, 0, 300, 9_000][rng.usize(..6)]);
+        // Long metadata makes a record overflow its page, and a long text makes a segment of the tail.
+        let filler = Value::Text("x".repeat([0, 0, 0, 0, 300, 9_000][rng.usize(..6)]));
+        memory.metadata = Some([("filler".into(), Value::List(vec![filler]))].into());
+        let padding = " ".repeat(if rng.u8(..60) == 0 { 16 << 10 } else { 0 });
         let words = [WORDS[rng.usize(..6)], WORDS[rng.usize(..6)]].join(" ");
         memory.content = format!("{} {words}{padding}", secret_of(&memory));
         let holds_key = |other: &Memory| {
