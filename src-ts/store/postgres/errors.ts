@@ -18,7 +18,7 @@ export function sqlState(error: unknown): string | null {
 /** Whether the connection is gone, so that a statement in flight may or may not have run. */
 export function isDisconnection(error: unknown): boolean {
   const state = sqlState(error);
-  return state === null || /^(08|57P)/.test(state);
+  return state === null || /^(08|57P|25P03)/.test(state);
 }
 
 /** The error for a connection that could not be made. */

@@ -95,6 +95,8 @@ export async function writeChanges(
   const parts = splitIntoParts(changes);
 
   async function send(run: Run): Promise<WriteResult> {
+    // If this machine vanished between two parts, its locks would stay until TCP gave up.
+    if (parts.length > 1) await run(sql`SET LOCAL idle_in_transaction_session_timeout = '2min'`);
     const results: WriteResult[] = [];
     for (const part of parts) {
       const vectors: Float32Array[] = [];

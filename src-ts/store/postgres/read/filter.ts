@@ -49,10 +49,7 @@ function exists({ asOf, includeDeleted }: StoreFilter): Sql {
   const isLive = sql`num_nulls(m.deleted_at) <> 0`;
   if (asOf === undefined) return all(!includeDeleted && isLive);
   const then = time(Math.floor(asOf));
-  return all(
-    sql`m.stored_at <= ${then}`,
-    !includeDeleted && sql`(${isLive} OR m.deleted_at > ${then})`,
-  );
+  return sql`m.stored_at <= ${then} AND (${isLive} OR m.deleted_at > ${then})`;
 }
 
 function time(milliseconds: number): Sql {

@@ -17,6 +17,10 @@ CREATE FUNCTION outcome(status text, id uuid) RETURNS jsonb LANGUAGE sql STABLE 
   SELECT jsonb_build_object('status', status, 'id', hex(id))
 $$;
 
+CREATE FUNCTION update_outcome(id uuid, changed boolean) RETURNS jsonb LANGUAGE sql STABLE AS $$
+  SELECT outcome(CASE WHEN changed THEN 'updated' ELSE 'unchanged' END, id)
+$$;
+
 CREATE FUNCTION texts(list jsonb) RETURNS text[] LANGUAGE plpgsql IMMUTABLE AS $$
 BEGIN
   RETURN ARRAY(SELECT jsonb_array_elements_text(list));
@@ -212,6 +216,7 @@ CREATE FUNCTION add_memory(change jsonb, batch vector[], given_model text, momen
 RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
   memory memories := jsonb_populate_record(NULL::memories, change->'columns');
+  resolved memories;
   holder memories;
   twin uuid;
 BEGIN
@@ -221,14 +226,20 @@ BEGIN
     RETURN outcome('erased', memory.id);
   END IF;
 
+  IF change ? 'resolves' THEN
+    resolved := require_memory((change->>'resolves')::uuid);
+  END IF;
   memory.key_hash := hash_key(memory.scope, memory.key);
   holder := key_holder(memory);
   IF holder.content = memory.content THEN
     RETURN outcome('unchanged', holder.id);
   END IF;
   IF memory.key_hash IS NOT NULL AND (change->>'respectRemovals')::boolean THEN
-    SELECT max(hex(id)) INTO twin FROM memories
-    WHERE scope_id = memory.scope_id AND key_hash = memory.key_hash AND content = memory.content;
+    SELECT id INTO twin FROM (
+      SELECT id, sequence FROM memories
+      WHERE scope_id = memory.scope_id AND key_hash = memory.key_hash AND content = memory.content
+      OFFSET 0
+    ) twins ORDER BY sequence DESC;
     IF twin IS NOT NULL THEN
       RETURN outcome('unchanged', twin);
     ELSIF EXISTS (SELECT FROM tombstones WHERE key_hash = memory.key_hash) THEN
@@ -238,10 +249,10 @@ BEGIN
 
   memory.sequence := nextval('write_order');
   memory.version := coalesce(memory.version, moment);
-  IF change ? 'resolves' THEN
-    PERFORM retire(require_memory((change->>'resolves')::uuid), memory, moment);
+  IF resolved.id IS NOT NULL THEN
+    PERFORM retire(resolved, memory, moment);
   END IF;
-  IF holder.id IS NOT NULL AND holder.id IS DISTINCT FROM (change->>'resolves')::uuid THEN
+  IF holder.id IS NOT NULL AND holder.id IS DISTINCT FROM resolved.id THEN
     PERFORM retire(holder, memory, moment);
   END IF;
   INSERT INTO directory VALUES (memory.id, 'Memory', memory.scope_id);
@@ -258,8 +269,7 @@ CREATE FUNCTION forget_memory(change jsonb, moment bigint) RETURNS jsonb LANGUAG
 DECLARE
   memory memories := require_memory((change->>'id')::uuid);
 BEGIN
-  RETURN outcome(
-    CASE WHEN forget_at(memory, moment, moment) THEN 'updated' ELSE 'unchanged' END, memory.id);
+  RETURN update_outcome(memory.id, forget_at(memory, moment, moment));
 END $$;
 
 CREATE FUNCTION update_memory(change jsonb, moment bigint) RETURNS jsonb LANGUAGE plpgsql AS $$
@@ -268,9 +278,6 @@ DECLARE
   memory memories := jsonb_populate_record(before, change->'columns');
   holder memories;
 BEGIN
-  IF memory IS NOT DISTINCT FROM before THEN
-    RETURN outcome('unchanged', memory.id);
-  END IF;
   IF NOT change->'columns' ? 'version' THEN
     memory.version := greatest(moment, before.version + 1);
   END IF;

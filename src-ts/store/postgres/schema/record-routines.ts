@@ -25,13 +25,13 @@ BEGIN
     RETURN outcome('added', link.id);
   END IF;
 
+  -- An equal copy still lends its higher version, so that copies which have met stay equal.
   UPDATE links SET
-    version = link.version, relationship = link.relationship, strength = link.strength,
-    stored_at = link.stored_at, properties = link.properties
-  WHERE scope_id = held.scope_id AND sequence = held.sequence AND version <= link.version
-    AND (relationship, strength, stored_at, properties)
-      IS DISTINCT FROM (link.relationship, link.strength, link.stored_at, link.properties);
-  RETURN outcome(CASE WHEN FOUND THEN 'updated' ELSE 'unchanged' END, link.id);
+    version = link.version, strength = link.strength, stored_at = link.stored_at,
+    properties = link.properties
+  WHERE scope_id = held.scope_id AND sequence = held.sequence AND version <= link.version;
+  RETURN update_outcome(link.id, FOUND AND (held.strength, held.stored_at, held.properties)
+    IS DISTINCT FROM (link.strength, link.stored_at, link.properties));
 END $$;
 
 CREATE FUNCTION put_entry(change jsonb) RETURNS jsonb LANGUAGE plpgsql AS $$
@@ -60,6 +60,7 @@ DECLARE
   plain graph_records := ROW(
     given->>'kind' = 'edge', given->>'id', nextval('write_order'), given->>'version',
     given->>'from', given->>'to', given - 'version');
+  held jsonb;
   missing uuid;
 BEGIN
   IF is_erased(plain.id, plain.is_edge) OR is_erased(plain.from_id, false)
@@ -68,18 +69,19 @@ BEGIN
     RETURN outcome('erased', plain.id);
   END IF;
 
-  IF EXISTS (SELECT FROM graph_records WHERE id = plain.id AND is_edge = plain.is_edge) THEN
+  SELECT record INTO held FROM graph_records WHERE id = plain.id AND is_edge = plain.is_edge;
+  IF FOUND THEN
     UPDATE graph_records SET version = plain.version, record = plain.record
-    WHERE id = plain.id AND is_edge = plain.is_edge AND version <= plain.version
-      AND record <> plain.record;
-    RETURN outcome(CASE WHEN FOUND THEN 'updated' ELSE 'unchanged' END, plain.id);
+    WHERE id = plain.id AND is_edge = plain.is_edge AND version <= plain.version;
+    RETURN update_outcome(plain.id, FOUND AND held <> plain.record);
   END IF;
 
   IF plain.is_edge THEN
     SELECT node INTO missing FROM unnest(ARRAY[plain.from_id, plain.to_id]) node
     WHERE (SELECT id FROM directory WHERE id = node) IS NULL;
     IF FOUND THEN
-      PERFORM fail('NODE_NOT_FOUND', format('No node has the id %s.', hex(missing)));
+      PERFORM fail('INVALID_ARGUMENT', format(
+        'The edge %s ends at %s, which is not here.', hex(plain.id), hex(missing)));
     END IF;
   ELSE
     INSERT INTO directory VALUES (plain.id, 'Plain', NULL) ON CONFLICT DO NOTHING;
@@ -91,6 +93,15 @@ BEGIN
   RETURN outcome('added', plain.id);
 END $$;
 `;
+
+/** A statement that deletes edges, and leaves a tombstone for each. */
+function removeEdges(table: string, condition: string): string {
+  return `WITH removed AS (DELETE FROM ${table} WHERE ${condition} RETURNING id)
+    INSERT INTO tombstones (is_edge, id) SELECT true, id FROM removed ON CONFLICT DO NOTHING;`;
+}
+
+/** Selects the links that come from other scopes, as their partial index does. */
+const INCOMING = "target_scope_id <> scope_id AND target_scope_id";
 
 const REMOVALS = `
 CREATE FUNCTION leave_tombstone(edge boolean, gone uuid, hash uuid) RETURNS void
@@ -107,7 +118,8 @@ DECLARE
   place directory;
 BEGIN
   DELETE FROM directory WHERE id = gone RETURNING * INTO place;
-  DELETE FROM graph_records WHERE (id = gone AND NOT is_edge) OR from_id = gone OR to_id = gone;
+  DELETE FROM graph_records WHERE id = gone AND NOT is_edge;
+  ${removeEdges("graph_records", "from_id = gone OR to_id = gone")}
   PERFORM leave_tombstone(false, gone, hash);
   RETURN place;
 END $$;
@@ -120,10 +132,9 @@ BEGIN
   IF place.kind = 'Memory' THEN
     DELETE FROM memories WHERE scope_id = place.scope_id AND id = gone;
     DELETE FROM vectors WHERE scope_id = place.scope_id AND sequence = memory.sequence;
-    DELETE FROM links WHERE scope_id = place.scope_id AND source_id = gone;
-    DELETE FROM links WHERE scope_id = place.scope_id AND target_id = gone;
-    DELETE FROM links
-    WHERE target_scope_id <> scope_id AND target_scope_id = place.scope_id AND target_id = gone;
+    ${removeEdges("links", "scope_id = place.scope_id AND source_id = gone")}
+    ${removeEdges("links", "scope_id = place.scope_id AND target_id = gone")}
+    ${removeEdges("links", `${INCOMING} = place.scope_id AND target_id = gone`)}
     PERFORM unindex_names(memory);
   ELSE
     DELETE FROM entries WHERE scope_id = place.scope_id AND id = gone;
@@ -153,8 +164,8 @@ BEGIN
   DELETE FROM tags WHERE scope_id = home;
   DELETE FROM authors WHERE scope_id = home;
   DELETE FROM entries WHERE scope_id = home;
-  DELETE FROM links WHERE scope_id = home;
-  DELETE FROM links WHERE target_scope_id <> scope_id AND target_scope_id = home;
+  ${removeEdges("links", "scope_id = home")}
+  ${removeEdges("links", `${INCOMING} = home`)}
   DELETE FROM scopes WHERE scope_id = home;
   RETURN erased;
 END $$;
