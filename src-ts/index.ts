@@ -16,6 +16,7 @@ export type {
   ImportProgress,
   ImportReport,
 } from "./formats/types.js";
+export * from "./graph/index.js";
 export type {
   CompressOptions,
   ConflictCriteria,
@@ -74,6 +75,7 @@ export type {
   TraversalStep,
 } from "./memory/types.js";
 export type { Ranking, Signals } from "./recall/index.js";
+export { type RepairReport, repairFile } from "./store/file/index.js";
 export type { CheckReport } from "./store/memory-store.js";
 export type { PostgresClient, PostgresPool } from "./store/postgres/pool.js";
 export type { JsonObject, JsonValue } from "./store/records.js";

@@ -1,6 +1,8 @@
 // What the memory API takes. An option that is null counts as not given.
 
 import type { Embedder } from "../embed/embedder.js";
+import type { SourceInput } from "../graph/conventions/source.js";
+import type { NodeRef } from "../graph/types.js";
 import type { Ranking } from "../recall/index.js";
 import type { PostgresPool } from "../store/postgres/pool.js";
 import type { JsonValue } from "../store/records.js";
@@ -58,6 +60,8 @@ export interface MemorizeOptions {
   embedding?: Vector | null;
   /** How many of the scope's newest memories that share a tag to link to. Default 8. */
   autoLink?: number;
+  /** Where it came from: a URL, a path, a description of a `Source`, or a node of the graph. */
+  source?: SourceInput | Exclude<NodeRef, string> | null;
 }
 
 /** One item of `memorizeMany`. */
@@ -202,6 +206,8 @@ export interface TimelineOptions extends ScopeOption {
 export interface ConflictCriteria extends ScopeOption {
   /** The least cosine. Default 0.85. */
   similarityThreshold?: number;
+  /** How many of its most similar earlier memories each is compared with. Default 32. */
+  neighbours?: number;
 }
 
 /** The options of `checkConflicts`. */

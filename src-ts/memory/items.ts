@@ -11,6 +11,7 @@ import type { JobOptions } from "./inputs.js";
 import { Pacer, throwIfAborted } from "./job.js";
 import { checkJsonObject } from "./json.js";
 import { LIMITS, overLimit, RecordSize } from "./limits.js";
+import { noteSource } from "./sources.js";
 import {
   checkContent,
   checkCount,
@@ -36,6 +37,7 @@ export const MEMORIZE_OPTIONS = [
   "metadata",
   "embedding",
   "autoLink",
+  "source",
 ] as const;
 
 const ITEM_FIELDS = ["content", ...MEMORIZE_OPTIONS] as const;
@@ -106,6 +108,7 @@ export function draftMemory(
   };
   if (change.relationships?.length) change.autoLink = 0;
   addMetadata(change, given.metadata);
+  noteSource(context, change, given.source);
   return change;
 }
 

@@ -14,6 +14,7 @@ import type { JobOptions } from "./inputs.js";
 import { draftMemory, embedDrafts, MEMORIZE_OPTIONS } from "./items.js";
 import { throwIfAborted } from "./job.js";
 import { toMemory } from "./shape.js";
+import { commitWithSources } from "./sources.js";
 import type { Memory } from "./types.js";
 
 /** Steps around the embedding in `writeDrafts`. */
@@ -56,7 +57,7 @@ export function writeDrafts(
       );
     }
     throwIfAborted(options.signal);
-    return drafts.length === 0 ? [] : commit(drafts, model);
+    return drafts.length === 0 ? [] : commitWithSources(context, commit, drafts, model);
   });
 }
 

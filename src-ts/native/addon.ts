@@ -4,10 +4,11 @@ import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { LociError } from "../errors.js";
 import { VERSION } from "../version.js";
+import type { GraphAddon } from "./graph.js";
 import type { NativeHandle } from "./handle.js";
 
 /** What `bindings/node` exports. Written by hand, and private to the package. */
-export interface Addon {
+export interface Addon extends GraphAddon {
   version(): string;
   Handle: new () => NativeHandle;
   analyze(texts: readonly string[]): { terms: string; length: number }[];

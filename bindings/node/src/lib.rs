@@ -1,6 +1,7 @@
 //! The Node.js addon: converts values, calls the core and maps errors.
 
 mod failure;
+pub mod graph;
 pub mod handle;
 mod shared;
 mod store;

@@ -5,6 +5,7 @@ pub mod export;
 pub mod json;
 pub mod liel;
 mod snapshot;
+mod transfer;
 
 pub use error::{Error, Result};
 pub use snapshot::{EdgeRecord, NodeRecord, Snapshot};

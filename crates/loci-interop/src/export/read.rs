@@ -1,6 +1,6 @@
 //! Reads an export, one record at a time, and renumbers it from 1.
 
-use loci_core::{EdgeId, MAX_DEPTH, NodeId, Properties, Value};
+use loci_core::{EdgeId, NodeId, Properties, Value};
 
 use crate::json::Parser;
 use crate::{EdgeRecord, Error, NodeRecord, Result, Snapshot};
@@ -131,22 +131,10 @@ impl Fields {
     }
 
     fn properties(&mut self) -> Result<Properties> {
-        let properties = self.take("properties", "an object", |value| match value {
+        self.take("properties", "an object", |value| match value {
             Value::Map(properties) => Some(properties),
             _ => None,
-        })?;
-        match properties.iter().find(|(_, value)| depth(value) > MAX_DEPTH) {
-            Some((name, _)) => Err(shape(format!("nests {name:?} over {MAX_DEPTH} levels deep"))),
-            None => Ok(properties),
-        }
-    }
-}
-
-fn depth(value: &Value) -> usize {
-    match value {
-        Value::List(items) => 1 + items.iter().map(depth).max().unwrap_or(0),
-        Value::Map(entries) => 1 + entries.values().map(depth).max().unwrap_or(0),
-        _ => 0,
+        })
     }
 }
 

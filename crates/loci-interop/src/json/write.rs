@@ -1,4 +1,4 @@
-//! A streaming writer. Callers give an object's keys in sorted order.
+//! A streaming writer. An object's keys go in the order in which the caller gives them.
 
 use std::fmt::Write;
 
@@ -31,7 +31,6 @@ pub struct Writer {
     style: Style,
     depth: usize,
     position: Position,
-    tagged: bool,
     non_finite: bool,
 }
 
@@ -46,17 +45,12 @@ enum Position {
 impl Writer {
     pub fn new(style: Style) -> Self {
         let position = Position::Value;
-        Writer { out: String::new(), style, depth: 0, position, tagged: false, non_finite: false }
+        Writer { out: String::new(), style, depth: 0, position, non_finite: false }
     }
 
     /// How many bytes have been written.
     pub fn size(&self) -> usize {
         self.out.len()
-    }
-
-    /// Whether any value needed a tag.
-    pub fn wrote_tag(&self) -> bool {
-        self.tagged
     }
 
     /// Whether NaN or an infinity was written, which strict JSON does not have.
@@ -82,6 +76,20 @@ impl Writer {
 
     pub fn end_object(&mut self) {
         self.close('}');
+    }
+
+    /// An object whose members `members` writes.
+    pub fn object(&mut self, members: impl FnOnce(&mut Self)) {
+        self.begin_object();
+        members(self);
+        self.end_object();
+    }
+
+    /// An array of what `write` makes of each item.
+    pub fn array<T>(&mut self, items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
+        self.begin_array();
+        items.into_iter().for_each(|item| write(self, item));
+        self.end_array();
     }
 
     pub fn key(&mut self, key: &str) -> &mut Self {
@@ -125,9 +133,7 @@ impl Writer {
     }
 
     pub fn texts(&mut self, texts: &[String]) {
-        self.begin_array();
-        texts.iter().for_each(|text| self.text(text));
-        self.end_array();
+        self.array(texts, |writer, text| writer.text(text));
     }
 
     pub fn map(&mut self, entries: &Properties) {
@@ -147,19 +153,13 @@ impl Writer {
             Value::Int(number) => self.integer(*number),
             Value::Float(number) => self.float(*number),
             Value::Text(text) => self.text(text),
-            Value::List(items) => {
-                self.begin_array();
-                items.iter().for_each(|item| self.value(item));
-                self.end_array();
-            }
+            Value::List(items) => self.array(items, Self::value),
             Value::Map(entries) => self.map(entries),
         }
     }
 
     fn members(&mut self, entries: &Properties) {
-        self.begin_object();
-        entries.iter().for_each(|(key, item)| self.key(key).value(item));
-        self.end_object();
+        self.object(|writer| entries.iter().for_each(|(key, item)| writer.key(key).value(item)));
     }
 
     fn float(&mut self, number: f64) {
@@ -179,10 +179,7 @@ impl Writer {
     }
 
     fn tag(&mut self, name: &str, body: impl FnOnce(&mut Self)) {
-        self.tagged = true;
-        self.begin_object();
-        body(self.key(name));
-        self.end_object();
+        self.object(|writer| body(writer.key(name)));
     }
 
     fn literal(&mut self, literal: &str) {

@@ -4,6 +4,9 @@ use loci_core::{MAX_DEPTH, Properties, Value};
 
 use crate::{Error, Result};
 
+/// The engine has the last word on depth. An entry's data wraps its values in up to three more levels.
+const PROPERTY_LEVELS: usize = MAX_DEPTH + 3;
+
 const NULL: u8 = 0;
 const BOOL: u8 = 1;
 const INT: u8 = 2;
@@ -90,7 +93,7 @@ impl<'a> Cursor<'a> {
     /// A value that must be a map, whose members nest no deeper than a property may.
     pub fn properties(&mut self) -> Result<Properties> {
         self.require(MAP, "a map")?;
-        self.entries(MAX_DEPTH)
+        self.entries(PROPERTY_LEVELS)
     }
 
     /// Any value with at most `levels` containers inside one another.

@@ -23,19 +23,21 @@ pub fn is_liel_file(path: &Path) -> bool {
         && MAGIC.starts_with(&start)
 }
 
-/// Reads the file as of its last commit, even while liel has it open.
+/// Reads the file as of its last commit, even while liel has it open. Also gives its size.
 ///
 /// liel's lock would shut out every other reader, so this does without. Bytes that read the same
 /// twice in a row stood together on disk, and liel's log makes any such state readable.
-pub fn read_file(path: &Path) -> Result<Snapshot> {
+pub fn read_file(path: &Path) -> Result<(Snapshot, u64)> {
     for _ in 0..READ_ATTEMPTS {
         let bytes = fs::read(path).map_err(Error::io(path))?;
         if still_holds(path, &bytes).map_err(Error::io(path))? {
-            return decode(&bytes).map_err(|error| match error {
-                Error::Damaged(what) => {
-                    Error::Damaged(format!("{} is damaged: {what}", path.display()))
+            return decode(&bytes).map(|graph| (graph, bytes.len() as u64)).map_err(|error| {
+                match error {
+                    Error::Damaged(what) => {
+                        Error::Damaged(format!("{} is damaged: {what}", path.display()))
+                    }
+                    other => other,
                 }
-                other => other,
             });
         }
     }
