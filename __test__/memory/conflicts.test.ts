@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import type { Conflict, Progress } from "../../src-ts/index.js";
 import { changedValue, tokenize } from "../../src-ts/memory/conflicts/values.js";
-import { opposedWording, spacedWords } from "../../src-ts/memory/conflicts/wording.js";
+import { opposedWording, wordingOf } from "../../src-ts/memory/conflicts/wording.js";
 import { DAY, onEachBackend, openAt } from "../support/database.js";
 
 const marker = (word: string): string =>
@@ -25,7 +25,7 @@ describe("F16: opposed wording goes by whole words, in a fixed order", () => {
     ["I like tea and dislike coffee", "I like tea and dislike coffee", null],
     ["Do not deploy", "Do not ever deploy", null],
   ])("%s / %s", (first, second, reason) => {
-    expect(opposedWording(spacedWords(first), spacedWords(second))).toBe(reason);
+    expect(opposedWording(wordingOf(first), wordingOf(second))).toBe(reason);
   });
 });
 
@@ -87,6 +87,24 @@ onEachBackend("checkConflicts", (open) => {
     expect(await db.checkConflicts({ similarityThreshold: 0.99 })).toHaveLength(1);
     expect(await db.checkConflicts({ scope: "b" })).toEqual([]);
     expect((await db.stats()).nodeCount).toBe(5);
+  });
+
+  test("texts from one template give a few pairs each, and not every pair", async () => {
+    const { db } = await open({ embedder: null });
+    const zones = Array.from({ length: 100 }, (_, i) => ({
+      content: `the limit is ${i} km`,
+      embedding: [1, i / 1000],
+    }));
+    await db.memorizeMany([...zones, { content: "there is not a limit", embedding: [1, 0.2] }]);
+    const reasons = async (options = {}): Promise<number[]> => {
+      const conflicts = await db.checkConflicts(options);
+      const negations = conflicts.filter(({ reason }) => reason === marker("not")).length;
+      return [negations, conflicts.length - negations];
+    };
+    expect(await reasons()).toEqual([32, 1 + 2 + 97 * 3]);
+    expect(await reasons({ neighbours: 1 })).toEqual([1, 99]);
+    expect((await reasons({ neighbours: Number.POSITIVE_INFINITY }))[0]).toBe(100);
+    expect((await db.health()).nearCopyCount).toBe(100);
   });
 
   test("F9: finds a pair that is far apart, with progress, by pages too, and can be stopped", async () => {

@@ -131,6 +131,13 @@ onEachBackend("finding memories", (open) => {
     expect(await db.get(id)).toEqual(hit?.memory);
   });
 
+  test("recalls made at once all count", async () => {
+    const { db } = await open();
+    const { id } = await db.memorize("the ferry");
+    await Promise.all(Array.from({ length: 20 }, () => db.recall("ferry")));
+    expect((await db.get(id))?.accessCount).toBe(20);
+  });
+
   test("a memory's importance in a hit decays from when it happened", async () => {
     const { db } = await open();
     await db.memorize("the ferry", { occurredAt: daysAgo(14), entities: ["boat"] });

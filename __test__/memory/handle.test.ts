@@ -201,6 +201,14 @@ describe("open", () => {
     await expectCode(db.memorize("x"), "INVALID_ARGUMENT");
   });
 
+  test("a server's URL is not taken for a path", async () => {
+    const db = await openAt(":memory:");
+    const url = "postgres://ada:hunter2@localhost/memory";
+    for (const call of [() => db.backup(url), () => db.export(url), () => db.importFrom(url)]) {
+      expect((await expectCode(call(), "INVALID_ARGUMENT")).message).not.toContain("hunter2");
+    }
+  });
+
   test("a backup holds the unawaited writes before it", async () => {
     const db = await openAt(tempPath(), { embedder: unevenEmbedder() });
     const copy = tempPath();

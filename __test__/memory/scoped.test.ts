@@ -187,6 +187,8 @@ const PROBES: Record<string, Probe> = {
     return view.scoped("user:ada").list(ALL);
   },
   close: (view) => view.close(),
+  scope: async (view) => view.scope,
+  graph: unsupported((view) => view.graph),
   info: unsupported((view) => view.info()),
   check: unsupported((view) => view.check()),
   vacuum: unsupported((view) => view.vacuum()),

@@ -8,7 +8,7 @@ import {
   requireWholeDatabase,
   requireWritable,
 } from "./context.js";
-import { checkLocation } from "./open.js";
+import { checkPath } from "./open.js";
 
 /** Refuses a handle that is closed or closing. */
 export function requireOpen({ handle }: MemoryContext): void {
@@ -51,7 +51,7 @@ export function check(context: MemoryContext): Promise<CheckReport> {
 /** See `LociDB.backup`. It waits like a write, so that it never leaves out an earlier one. */
 export function backup(context: MemoryContext, path: unknown): Promise<void> {
   requireWholeDatabase(context, "backup");
-  const target = checkLocation(path, "The backup's path");
+  const target = checkPath(path, "The backup's path");
   return inOrder(context, () => context.store.backup(target));
 }
 

@@ -97,7 +97,7 @@ async function countNearCopies(
   job: JobOptions,
 ): Promise<number> {
   let count = 0;
-  const query = { filter: { scope }, minSimilarity: NEAR_COPY_COSINE };
+  const query = { filter: { scope }, minSimilarity: NEAR_COPY_COSINE, neighbours: 1 };
   for await (const pairs of scanPairs(context, query, job)) {
     count += new Set(pairs.map((pair) => pair.laterId)).size;
   }

@@ -11,7 +11,7 @@ import {
   optional,
 } from "../options.js";
 import type { MemoryStore } from "../store/memory-store.js";
-import { openStore } from "../store/open.js";
+import { isPostgresUrl, openStore } from "../store/open.js";
 import { checkPool } from "../store/postgres/pool.js";
 import { checkTime } from "../time.js";
 import { CallOrder } from "./call-order.js";
@@ -36,6 +36,15 @@ export function checkLocation(value: unknown, name: string): string {
   if (typeof value !== "string" || value === "") throw mustBe(name, "a non-empty string", value);
   if (value.includes("\0")) throw invalid(`${name} holds a NUL character.`);
   return value;
+}
+
+/** A path to a file, where a URL would become folders named after its password. */
+export function checkPath(value: unknown, name: string): string {
+  const path = checkLocation(value, name);
+  if (isPostgresUrl(path)) {
+    throw invalid(`${name} must name a file. To copy to or from a server, use \`loci convert\`.`);
+  }
+  return path;
 }
 
 /** An object with a model's name and an `embed` function. */

@@ -67,8 +67,8 @@ export function checkTopK(value: unknown, name: string): number {
 }
 
 /** The size of a page, or `fallback`. `Infinity` gives undefined, which to a store is no limit. */
-export function pageLimit(value: unknown, fallback: number): number | undefined {
-  return value === Number.POSITIVE_INFINITY ? undefined : checkPositive(value ?? fallback, "limit");
+export function pageLimit(value: unknown, fallback: number, name = "limit"): number | undefined {
+  return value === Number.POSITIVE_INFINITY ? undefined : checkPositive(value ?? fallback, name);
 }
 
 /** A vector of finite 32-bit numbers. With `borrow`, a `Float32Array` is not copied. */

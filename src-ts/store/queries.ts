@@ -100,6 +100,8 @@ export interface SearchHit {
 export interface SimilarPairsQuery extends PageQuery {
   filter: StoreFilter;
   minSimilarity: number;
+  /** The most pairs for each memory. Without it, a cluster of n near-copies gives n² / 2. */
+  neighbours?: number;
 }
 
 export interface SimilarPair {

@@ -127,6 +127,7 @@ describeStores("search", ({ storeWith }) => {
     const pairs = [pair(5, 1, 0.8), pair(6, 1, 1), pair(6, 5, 0.8)];
     expect(await list({})).toEqual({ items: pairs, cursor: null });
     expect(await inPages(1, list)).toEqual(pairs);
+    expect((await list({ neighbours: 1 })).items).toEqual(pairs.slice(0, 2));
     expect((await list({ filter: { scope: "b" } })).items).toEqual([]);
   });
 });

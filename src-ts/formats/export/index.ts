@@ -1,6 +1,6 @@
 import { afterWrites, type MemoryContext } from "../../memory/context.js";
 import { buildFilter, FILTER_OPTIONS } from "../../memory/filter.js";
-import { checkLocation } from "../../memory/open.js";
+import { checkPath } from "../../memory/open.js";
 import { checkPositive } from "../../memory/values.js";
 import { checkOptions, oneOf, optional } from "../../options.js";
 import { EXPORT_FORMATS, type ExportFormat } from "../types.js";
@@ -36,7 +36,7 @@ export async function exportTo(
   target: unknown,
   options: unknown,
 ): Promise<string> {
-  const path = checkLocation(target, "The path to export to");
+  const path = checkPath(target, "The path to export to");
   const given = checkOptions(options, ["format", "maxTokens", ...FILTER_OPTIONS], "export");
   const format =
     optional(given.format, "format", oneOf(EXPORT_FORMATS)) ??

@@ -9,7 +9,7 @@ import {
   selectScope,
 } from "../../memory/context.js";
 import { stoppedAfter, throwIfAborted } from "../../memory/job.js";
-import { checkLocation } from "../../memory/open.js";
+import { checkPath } from "../../memory/open.js";
 import {
   checkBoolean,
   checkFunction,
@@ -82,7 +82,7 @@ export async function importFrom(
 
 function checkInput(input: unknown): ImportInput {
   const isStream = typeof input === "object" && input !== null && Symbol.asyncIterator in input;
-  return isStream ? (input as ImportInput) : checkLocation(input, "The path to import");
+  return isStream ? (input as ImportInput) : checkPath(input, "The path to import");
 }
 
 function checkImportOptions(context: MemoryContext, options: unknown): ImportOptions {

@@ -11,11 +11,15 @@ import { oldestFirst, roundHalfEven, toMemory } from "../shape.js";
 import type { Conflict, ConflictPage } from "../types.js";
 import { checkCosine, checkName, pageLimit } from "../values.js";
 import { changedValue, type Token, tokenize } from "./values.js";
-import { opposedWording, spacedWords } from "./wording.js";
+import { opposedWording, type Wording, wordingOf } from "./wording.js";
 
-const CRITERIA = ["scope", "similarityThreshold"] as const;
+const CRITERIA = ["scope", "similarityThreshold", "neighbours"] as const;
 const DEFAULT_THRESHOLD = 0.85;
 const DEFAULT_PAGE = 1000;
+
+// Texts from one template are all alike, and would otherwise make a pair with every other.
+const DEFAULT_NEIGHBOURS = 32;
+const CHANGED_VALUES_PER_MEMORY = 3;
 
 /** How many memories one store call searches for, while other calls wait behind it. */
 const SCAN_STEP = 250;
@@ -23,8 +27,10 @@ const SCAN_STEP = 250;
 /** A memory with its text prepared for comparing. */
 interface Statement {
   memory: StoredMemory;
-  words: string;
+  wording: Wording;
   tokens: Token[];
+  /** How many earlier memories it has been found to differ from in a value. */
+  changedValues: number;
 }
 
 interface Finding {
@@ -42,6 +48,7 @@ function checkCriteria(
   return {
     filter: { scope: selectScope(context, given.scope) },
     minSimilarity: threshold ?? DEFAULT_THRESHOLD,
+    neighbours: pageLimit(given.neighbours, DEFAULT_NEIGHBOURS, "neighbours"),
   };
 }
 
@@ -87,7 +94,7 @@ export function listConflicts(context: MemoryContext, options: unknown): Promise
   };
   return afterWrites(context, async () => {
     const { items, cursor } = await context.store.similarPairs(query);
-    return { conflicts: report(await judge(context, items)), cursor };
+    return { conflicts: await report(await judge(context, items)), cursor };
   });
 }
 
@@ -99,32 +106,43 @@ async function judge(context: MemoryContext, pairs: SimilarPair[]): Promise<Find
     if (!memory || memory.deletedAt !== null) continue;
     // Summaries of different days differ in their dates by design.
     const tokens = memory.summaryLevel === 0 ? tokenize(memory.content) : [];
-    statements.set(memory.id, { memory, words: spacedWords(memory.content), tokens });
+    const wording = wordingOf(memory.content);
+    statements.set(memory.id, { memory, wording, tokens, changedValues: 0 });
     if (pacer.due) await pacer.pause();
   }
 
   const findings: Finding[] = [];
   for (const { laterId, earlierId, similarity } of pairs) {
-    let [newer, older] = [statements.get(laterId), statements.get(earlierId)];
-    if (!newer || !older) continue;
-    if (oldestFirst(newer.memory, older.memory) < 0) [newer, older] = [older, newer];
-    const reason =
-      opposedWording(newer.words, older.words) ?? changedValue(newer.tokens, older.tokens);
+    const [later, earlier] = [statements.get(laterId), statements.get(earlierId)];
+    if (!later || !earlier) continue;
+    const wasImported = oldestFirst(later.memory, earlier.memory) < 0;
+    const [newer, older] = wasImported ? [earlier, later] : [later, earlier];
+    let reason = opposedWording(newer.wording, older.wording);
+    if (!reason && later.changedValues < CHANGED_VALUES_PER_MEMORY) {
+      reason = changedValue(newer.tokens, older.tokens);
+      if (reason) later.changedValues++;
+    }
     if (reason) findings.push({ newer: newer.memory, older: older.memory, similarity, reason });
     if (pacer.due) await pacer.pause();
   }
   return findings;
 }
 
-function report(findings: Finding[]): Conflict[] {
+async function report(findings: Finding[]): Promise<Conflict[]> {
   findings.sort((a, b) => oldestFirst(b.newer, a.newer) || oldestFirst(b.older, a.older));
-  return findings.map(({ newer, older, similarity, reason }) => ({
-    nodeA: toMemory(newer),
-    nodeB: toMemory(older),
-    similarity: roundHalfEven(similarity, 4),
-    reason,
-    suggestedResolution:
-      `The newer memory (from ${formatDay(newer.timestamp)}) probably replaces the older one ` +
-      `(from ${formatDay(older.timestamp)}). If so, use correct or forget on the older one.`,
-  }));
+  const pacer = new Pacer();
+  const conflicts: Conflict[] = [];
+  for (const { newer, older, similarity, reason } of findings) {
+    conflicts.push({
+      nodeA: toMemory(newer),
+      nodeB: toMemory(older),
+      similarity: roundHalfEven(similarity, 4),
+      reason,
+      suggestedResolution:
+        `The newer memory (from ${formatDay(newer.timestamp)}) probably replaces the older one ` +
+        `(from ${formatDay(older.timestamp)}). If so, use correct or forget on the older one.`,
+    });
+    if (pacer.due) await pacer.pause();
+  }
+  return conflicts;
 }

@@ -54,6 +54,8 @@ pub struct SearchHit {
 pub struct PairQuery {
     pub filter: Filter,
     pub min_similarity: f64,
+    /// The most pairs for each later memory.
+    pub neighbours: Option<usize>,
     #[serde(flatten)]
     pub paging: Paging,
 }
@@ -128,7 +130,7 @@ impl Reader {
             peers.truncate(ids[ids.len() - 1]);
             let peers = Selection::new(peers);
             for id in ids {
-                let hits = self.similar_earlier(id, &peers, query.min_similarity as f32)?;
+                let hits = self.similar_earlier(id, &peers, query)?;
                 pairs.extend(hits.into_iter().map(|hit| (id, hit)));
             }
         }
@@ -144,13 +146,15 @@ impl Reader {
     }
 
     /// Most similar first. Two memories are as similar as their closest vectors.
-    fn similar_earlier(&self, id: u32, peers: &Selection, min_cosine: f32) -> Result<Vec<Hit>> {
+    fn similar_earlier(&self, id: u32, peers: &Selection, query: &PairQuery) -> Result<Vec<Hit>> {
+        let min_cosine = query.min_similarity as f32;
+        let limit = query.neighbours.unwrap_or(usize::MAX);
         let mut hits = Vec::new();
         for vector in self.vectors(NodeId(id))? {
             let unit = self.unit_query(&vector, None)?;
-            let wanted = Nearest { min_cosine, before: id, ..Nearest::new(&unit, usize::MAX) };
+            let wanted = Nearest { min_cosine, before: id, ..Nearest::new(&unit, limit) };
             hits.extend(self.nearest(peers.masks(self)?, &wanted)?);
         }
-        Ok(Hit::best_of(hits, usize::MAX))
+        Ok(Hit::best_of(hits, limit))
     }
 }

@@ -50,17 +50,17 @@ function blended(blend: Blend): Sql {
 
 /** As `MemoryStore.similarPairs`. Each memory is compared with every earlier one of its scope. */
 export async function similarPairs(run: Run, query: SimilarPairsQuery): Promise<Page<SimilarPair>> {
-  const { filter, minSimilarity } = query;
+  const { filter, minSimilarity, neighbours = null } = query;
   const page = paging(query, ["m.sequence"]);
   const key = sql`m.scope_id = later.scope_id AND m.sequence = earlier.sequence`;
   const { items, cursor } = page.pageOf(
     await run<Placed<{ pairs: SimilarPair[] }>>(sql`
       SELECT place, (
         SELECT coalesce(json_agg(json_build_object(
-          'laterId', ${STORE}.hex(later.id), 'earlierId', ${STORE}.hex(m.id),
+          'laterId', ${STORE}.hex(later.id), 'earlierId', ${STORE}.hex(near.id),
           'similarity', similarity
-        ) ORDER BY similarity DESC, m.sequence), '[]')
-        FROM (
+        ) ORDER BY similarity DESC, near.sequence), '[]')
+        FROM (SELECT m.id, m.sequence, similarity FROM (
           SELECT other.sequence, max(similarity) AS similarity
           FROM ${STORE}.vectors own, LATERAL (
             SELECT v.sequence, ${cosine(sql`v.embedding`, sql`own.embedding`)} AS similarity
@@ -74,6 +74,7 @@ export async function similarPairs(run: Run, query: SimilarPairsQuery): Promise<
           GROUP BY other.sequence
         ) earlier, ${lookUpMemory(key, filter.scope)}
         WHERE ${passes(filter)}
+        ORDER BY similarity DESC, m.sequence LIMIT ${neighbours}::bigint) near
       ) AS pairs
       FROM (
         SELECT m.scope_id, m.sequence, m.id, ${page.place} FROM ${STORE}.memories m
