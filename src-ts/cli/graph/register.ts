@@ -170,6 +170,7 @@ export function registerGraphCommands(program: Command): void {
     "copy a database into the format that the output's name selects",
     "convert team.liel team.loci",
     "convert team.loci team.liel",
+    "convert memory.loci postgres://app@db.example.com/memories",
   )
     .option(...FORCE)
     .action(lazy(async () => (await import("./convert.js")).convert));

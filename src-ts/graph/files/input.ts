@@ -5,9 +5,11 @@ import { resolve, sep } from "node:path";
 import { LociError } from "../../errors.js";
 import { fileError } from "../../formats/file-errors.js";
 import { invalid } from "../../options.js";
+import { isPostgresUrl } from "../../store/open.js";
 import { isPlainObject } from "../encoder.js";
 import { parseExactJson } from "../exact-json.js";
 import { Graph } from "../graph.js";
+import { graphNeedsFile } from "../open.js";
 import { checkIdentityRules, type IdentityRules } from "../reports/identity.js";
 import type { GraphValue } from "../types.js";
 
@@ -20,6 +22,7 @@ export function displayPath(path: string): string {
 
 /** `INVALID_ARGUMENT` unless the path names something that can be read as a file. */
 export function requireFile(path: string): void {
+  if (isPostgresUrl(path)) throw graphNeedsFile();
   try {
     if (statSync(path).isDirectory()) throw invalid(`${path} is a folder, not a file.`);
   } catch (error) {

@@ -5,8 +5,9 @@ import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileError } from "../../formats/file-errors.js";
 import { invalid } from "../../options.js";
+import { isPostgresUrl } from "../../store/open.js";
 import { Graph } from "../graph.js";
-import { isLielFile, namesLielFile } from "../open.js";
+import { graphNeedsFile, isLielFile, namesLielFile } from "../open.js";
 import { connectionOf } from "../reader.js";
 import { withLielLock } from "./liel-lock.js";
 
@@ -96,10 +97,11 @@ function replaceFile(
 }
 
 /** Refuses an output that may not be written, and describes the file that it would replace. */
-function checkOutput(
+export function checkOutput(
   { output, force }: Destination,
   inputs: readonly string[],
 ): fs.Stats | undefined {
+  if (isPostgresUrl(output)) throw graphNeedsFile();
   if (output === "") throw invalid("The output's path is empty.");
   const earlier = fs.statSync(output, { throwIfNoEntry: false });
   if (!earlier) return undefined;
