@@ -39,10 +39,10 @@ impl CodeCache {
     /// Forgets what a commit changed.
     pub fn follow(&mut self, pager: &Pager, vectors: &VectorMeta, changes: Changes) {
         let blocks = &mut self.blocks;
+        blocks.centres.clear();
         if blocks.centre_numbers.is_empty() {
             return;
         }
-        blocks.centres.clear();
         let (Changes::Pages(pages), Ok(extents), true) =
             (changes, vectors.codes.extents(pager), blocks.dimensions == vectors.dimensions)
         else {

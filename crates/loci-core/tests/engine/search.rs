@@ -173,3 +173,14 @@ fn dropping_the_vectors_lets_another_dimension_in() {
     assert_eq!(Vec::from_iter(hits.iter().map(|hit| hit.id)), [Uid(7)]);
     assert_sound(&mut database);
 }
+
+#[test]
+fn a_search_before_the_first_vector_fixes_no_dimension() {
+    let mut database = store(&[], 1);
+    let query = SearchQuery { vector: vec![1.0; 100], ..SearchQuery::default() };
+    assert!(search(&mut database, query.clone()).is_empty());
+    let add = AddMemory { vectors: vec![vec![2.0; 100]], ..AddMemory::default() };
+    database.write(|writer| writer.apply(Change::Add(add), None)).unwrap();
+    assert_eq!(search(&mut database, query).len(), 1);
+    assert_sound(&mut database);
+}
