@@ -15,9 +15,9 @@ export const SNAPSHOT_TITLE = "LociDB snapshot —";
 
 // The start of a line that would open a heading, an item, a fence, a quote, HTML or a rule.
 const LINE_START = String.raw`(?<=^|[\n\r\v\f\u0085\u2028\u2029])`;
-const MARKUP = String.raw`\\*[^\S\n\r]*(?:\d+[.)][^\S\n\r]+)*(?:[#<>=•]|[-*+_](?![^\s*_-])|\x60{3}|~{3})`;
-const NEEDS_ESCAPE = new RegExp(`${LINE_START}(?=${MARKUP})`, "g");
-const ESCAPED = new RegExp(`${LINE_START}\\\\(?=${MARKUP})`, "g");
+const MARKUP = String.raw`\\*[ \t\p{Zs}]*(?:\d+[.)][ \t]+)*(?:[#<>=•]|[-*+_](?![^\s*_-])|\x60{3}|~{3})`;
+const NEEDS_ESCAPE = new RegExp(`${LINE_START}(?=${MARKUP})`, "gu");
+const ESCAPED = new RegExp(`${LINE_START}\\\\(?=${MARKUP})`, "gu");
 
 /** Puts a backslash before each line that could pass for the export's own structure. */
 export function escapeLines(content: string): string {

@@ -14,22 +14,35 @@ const WESTERN_ALPHABETS = [
 ];
 /** Italian has these only at the end of a word; elsewhere they are Czech ě and ň misread. */
 const ITALIAN_ENDING = /[ìò]$/;
-/** Signs that Western text does not put against a letter, but other code pages' letters become. */
-const SIGN_IN_A_WORD =
-  /[\ufffd¤¨¯¸]|\p{L}[‚ƒ„†‡ˆ‰˜¡¢£¥¦§¬¹¼½¾¿]|\p{L}[±²³¶©®÷°]\p{L}|[³¹]\p{L}|\p{Ll}[À-ÖØ-Þ]/u;
+/** What the letters of other code pages turn into, and Western text hardly has. */
+const MISREADINGS = [
+  /[\ufffd¤¨¯¸]/,
+  /\p{L}[‚ƒ„†‡ˆ‰˜¡¢£¥¦§¬¹¼½¾¿]|[‚†‡ˆ³¹]\p{L}|\p{L}{3}³/u,
+  /\p{L}[±²¶©®÷°™]\p{L}/u,
+  /\p{Ll}[À-ÖØ-Þ]/u,
+  /[^\P{L}a-zA-Z]{4}/u,
+  // Portuguese has these letters before few others; Hungarian ő and Romanian ă and ş do not.
+  /õ(?!e)|ã(?=[a-df-hj-nprt-y])|[ºª]\p{L}{2}/u,
+];
 
 const MULTI_BYTE = /^(Shift_JIS|EUC-|GB18030|Big5)/;
 /** chardet's names for pages whose Windows superset is what people's files are in. */
-const SUPERSETS: Record<string, string> = { "EUC-KR": "cp949", "ISO-8859-9": "windows-1254" };
+const SUPERSETS: Record<string, string> = { "EUC-KR": "cp949", "ISO-8859-7": "windows-1253" };
 
 function readsAsWestern(text: string): boolean {
-  if (SIGN_IN_A_WORD.test(text) || /[^\P{L}a-zA-Z]{4}/u.test(text)) return false;
+  if (MISREADINGS.some((pattern) => pattern.test(text))) return false;
   const words = text.toLowerCase().match(/\p{L}+/gu) ?? [];
   return words.every((word) => {
     const accents = [...word.replace(ITALIAN_ENDING, "").replace(/[a-zµ]/g, "")];
     if (accents.length > 1 && accents.length === word.length) return false;
     return WESTERN_ALPHABETS.some((letters) => accents.every((one) => letters.includes(one)));
   });
+}
+
+/** Latin code pages differ in a few letters, which is too little to tell them apart. */
+function isOtherScript(text: string): boolean {
+  const inRuns = text.match(/[^\P{L}\p{Script=Latin}]{2,}/gu)?.join("").length ?? 0;
+  return inRuns >= 12 && inRuns >= 0.7 * text.replace(/\p{ASCII}/gu, "").length;
 }
 
 /** Some characters decode as UTF-8, which other encodings seldom manage by chance. */
@@ -54,7 +67,10 @@ export async function guessCodePage(
   if (readsAsWestern(iconv.decode(sample, "windows-1252"))) return "windows-1252";
 
   // Headers, dates and English words would only drown the evidence.
-  const words = sample.toString("latin1").match(/[^\s,;"]*\P{ASCII}[^\s,;"]*/gu) ?? [];
+  const words = sample
+    .toString("latin1")
+    .split(/[ \t\r\n,;"]+/)
+    .filter((word) => /\P{ASCII}/u.test(word));
   const evidence = Buffer.from(` ${[...new Set(words)].join(" ")} `, "latin1");
   const { analyse } = await import("chardet");
   const candidates = analyse(evidence)
@@ -65,10 +81,9 @@ export async function guessCodePage(
   const [best] = candidates;
   if (best) {
     const rival = candidates.find(({ text }) => text !== best.text)?.confidence ?? 0;
-    // Latin code pages differ in a few letters, which short samples cannot tell apart.
-    const distinctScript = !/\p{Script=Latin}/u.test(best.text.replace(/\p{ASCII}/gu, ""));
     const floor = MULTI_BYTE.test(best.source) ? 80 : 20;
-    if (distinctScript && best.confidence >= Math.max(floor, rival * 1.5)) return best.name;
+    if (isOtherScript(best.text) && best.confidence >= Math.max(floor, rival * 1.5))
+      return best.name;
   }
   throw parseError(
     place,

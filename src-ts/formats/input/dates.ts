@@ -8,6 +8,7 @@ import { BadRecord } from "../readers/reader.js";
 export type DateOrder = "dmy" | "mdy" | "ymd";
 
 const UTC = { zone: "utc", locale: "en-US" } as const;
+const MAX_LENGTH = 100;
 /** Day 0 of a spreadsheet, counted from 1970. */
 const SPREADSHEET_EPOCH_DAYS = -25_569;
 
@@ -38,7 +39,8 @@ export function needsOrder(value: unknown): boolean {
 /** A time in milliseconds. `undefined` for a date that only an `order` can settle. */
 export function readTime(value: unknown, order?: DateOrder): number | undefined {
   const text = String(value).trim().replace(/\s+/g, " ");
-  const time = typeof value === "object" ? Number.NaN : timeOf(text, order);
+  const time =
+    typeof value === "object" || text.length > MAX_LENGTH ? Number.NaN : timeOf(text, order);
   if (Number.isNaN(time)) {
     throw new BadRecord(
       `${JSON.stringify(value).slice(0, 80)} is not a date that can be read; ` +

@@ -45,19 +45,21 @@ export async function gather(input: ImportInput, gathering: Gathering): Promise<
     if (!status.isFile()) stream = createReadStream(input);
   }
   const path = stream ? await spool(stream, label, workspace) : label;
-  const source = await unpacked(fileSource({ label, name, path }, workspace), workspace);
-  if (!ZIP_MAGICS.includes((await headBytes(source, 4)).toString("latin1"))) return [source];
-
-  const archive = source.path ?? (await spool(source.bytes(), label, workspace));
-  const entries = await zipEntries(archive, label, workspace);
+  const source = fileSource({ label, name, path }, workspace);
+  if (!ZIP_MAGICS.includes((await headBytes(source, 4)).toString("latin1"))) {
+    return [await unpacked(source, workspace)];
+  }
+  const entries = await zipEntries(path, label, workspace);
   if (entries.some((entry) => OFFICE_FILE.test(entry.name))) {
     throw parseError(label, "this is a workbook or a document. Save it as CSV or text first.");
   }
   return choose(entries, label, gathering);
 }
 
+/** One layer only: an archive within an archive would multiply the limit on inflation. */
 async function unpacked(source: Source, workspace: Workspace): Promise<Source> {
-  return (await headBytes(source, 2)).equals(GZIP_MAGIC) ? gunzipped(source, workspace) : source;
+  const isGzip = source.path !== undefined && (await headBytes(source, 2)).equals(GZIP_MAGIC);
+  return isGzip ? gunzipped(source, workspace) : source;
 }
 
 /** Links to files are followed. Links to folders are not, since they may loop. */

@@ -24,6 +24,7 @@ const COLLECTIONS = [
   "results",
   "memories",
   "records",
+  "entries",
   "items",
   "data",
   "messages",
@@ -44,7 +45,10 @@ export function looksLikeJson(head: string, extension: string): boolean {
 }
 
 function filledLines(head: string): string[] {
-  return head.trim().split(/\s*[\r\n]\s*/, 4);
+  return head
+    .trim()
+    .split(/[\r\n]\s*/, 4)
+    .map((line) => line.trim());
 }
 
 function parses(text: string | undefined): boolean {
@@ -144,6 +148,12 @@ export async function openJson(
     throw parseError(
       source.label,
       `this is not an export, and ${noContent("field", keys, options.map)}.`,
+    );
+  }
+  if (options.mode === "replace" && !isList && !options.format) {
+    throw parseError(
+      source.label,
+      "this is not an export. To replace the database with its records, pass --format json.",
     );
   }
   const records: JsonItems = paths.includes("$.next")

@@ -13,6 +13,7 @@ import { digest, type ImportRecord, type Reader } from "./reader.js";
 /** The lexer wants its text whole, so it gets a long file in sections of about this length. */
 const SECTION_LENGTH = 16 * 1024;
 const FENCE = /^ {0,3}(`{3,}(?=[^`]*$)|~{3,})/;
+const TRAILING_SPACE = /(?<![ \t])[ \t]+$/gm;
 const LIST_ITEM = /^([-*+•]|\d+[.)])\s/;
 
 /** Reads one file of notes, recording its name and the headings above each memory. */
@@ -74,7 +75,7 @@ function textsOf(token: MarkedToken): string[] {
           .join("; "),
       );
     default:
-      return isComment(token) ? [] : [token.raw.replace(/[ \t]+$/gm, "")];
+      return isComment(token) ? [] : [token.raw.replace(TRAILING_SPACE, "")];
   }
 }
 
@@ -83,7 +84,7 @@ function itemTexts(item: Tokens.ListItem): string[] {
   const isList = (token: Token): boolean => token.type === "list";
   const own = item.tokens.filter((token) => !isList(token)).map((token) => token.raw);
   const inner = item.tokens.filter(isList).flatMap((list) => textsOf(list as Tokens.List));
-  return [own.join("").replace(/[ \t]+$/gm, ""), ...inner];
+  return [own.join("").replace(TRAILING_SPACE, ""), ...inner];
 }
 
 /** Cuts only where a new block starts at the margin, outside fenced code. */

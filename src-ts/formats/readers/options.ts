@@ -7,6 +7,7 @@ import type { Reader } from "./reader.js";
 /** What the user said about the files, and what their readers need of the import. */
 export interface ReadOptions {
   format?: ImportFormat;
+  mode?: "merge" | "replace";
   scope?: string;
   map: ColumnMap;
   encoding?: string;

@@ -27,6 +27,7 @@ export function csvOptions(delimiter: string): Options {
     record_delimiter: ["\r\n", "\n", "\r"],
     relax_column_count: true,
     relax_quotes: true,
+    ltrim: true,
   };
 }
 
@@ -57,7 +58,7 @@ function layoutWith(head: string, delimiter: string, map: ColumnMap): TableLayou
     }
     widestAbove = Math.max(widestAbove, filledCells(row));
   }
-  const header = (rows[best.index] ?? []).map((cell) => cell.trim());
+  const header = (rows[best.index] ?? []).map((cell) => cell.trim().replace(/^"(.*)"$/s, "$1"));
   const below = rows.slice(best.index + 1, best.index + 21).filter((row) => filledCells(row) > 0);
   const matching = below.filter((row) => row.length === header.length).length;
   const regular = below.length > 0 && matching >= below.length * 0.6;

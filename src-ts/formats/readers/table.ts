@@ -49,7 +49,7 @@ export function tableReader(
     const cells = ours ? raw.map(unguardCell) : raw;
     const exact = ours ? makeRow(line, names, cells, columns) : undefined;
     if (exact && exportedId(exact)) return exact;
-    const tidy = cells.map((cell) => cell.trim().replace(LINE_END, "\n"));
+    const tidy = cells.map(tidyCell);
     if (header.length > 1 && header.every((name, index) => name === tidy[index])) {
       return { kind: "skipped", reason: "repeats of the header" };
     }
@@ -72,6 +72,14 @@ export function tableReader(
     mapping: describeColumns(header, columns),
     records: rowRecords(rows, source.label, options),
   };
+}
+
+/** The parser leaves the quotes on a cell that is padded after them. */
+function tidyCell(cell: string): string {
+  return cell
+    .replace(/^"(.*)"[ \t]+$/s, "$1")
+    .trim()
+    .replace(LINE_END, "\n");
 }
 
 /** `Due Date` is `due_date`, so that a header's case and spacing change nothing. */
