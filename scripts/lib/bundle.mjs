@@ -1,4 +1,4 @@
-// Runs tsdown into memory, and puts the result in `dist` without disturbing a program that runs it.
+// Runs tsdown into memory, and puts the result in `dist` one whole file at a time.
 
 import { rmSync } from "node:fs";
 import { join, relative } from "node:path";
@@ -30,7 +30,8 @@ export async function bundle(options) {
     target: "node20",
     write: false,
     clean: false,
-    hash: false,
+    // Chunks of two builds must never pass for each other: their exports have short, reused names.
+    hash: true,
     fixedExtension: false,
     dts: false,
     report: false,
@@ -63,7 +64,8 @@ export function isDeclaration(name) {
  */
 export function writeDist(files, isSameKind) {
   const dist = join(ROOT, "dist");
-  for (const [name, data] of files) {
+  // The bundler lists entry points first, and they must not appear before their chunks.
+  for (const [name, data] of [...files].reverse()) {
     const isProgram = typeof data === "string" && data.startsWith("#!");
     replaceFile(join(dist, name), data, isProgram ? 0o755 : undefined);
   }
