@@ -79,4 +79,5 @@ export { type RepairReport, repairFile } from "./store/file/index.js";
 export type { CheckReport } from "./store/memory-store.js";
 export type { PostgresClient, PostgresPool } from "./store/postgres/pool.js";
 export type { JsonObject, JsonValue } from "./store/records.js";
+export type { SyncConflict, SyncCounts, SyncOptions, SyncReport } from "./sync/types.js";
 export { VERSION } from "./version.js";

@@ -3,6 +3,7 @@ import type { ExportOptions, ImportInput, ImportOptions, ImportReport } from "..
 import type { Graph } from "../graph/graph.js";
 import { invalid } from "../options.js";
 import type { CheckReport } from "../store/memory-store.js";
+import type { SyncOptions, SyncReport } from "../sync/types.js";
 import { checkConflicts, listConflicts } from "./conflicts/index.js";
 import { type MemoryContext, selectScope } from "./context.js";
 import { correct, getCorrections, history } from "./corrections.js";
@@ -334,6 +335,19 @@ export class LociDB {
     return this.#run(async (context) =>
       (await import("../formats/import/index.js")).importFrom(context, input, options),
     );
+  }
+
+  /**
+   * Makes this database and another copy equal: an open one, a path or a `postgres://` URL. What
+   * either added stays, and what either forgot or erased is forgotten or erased in both.
+   */
+  sync(other: LociDB | string, options?: SyncOptions): Promise<SyncReport> {
+    return this.#run(async (context) => {
+      const loading = import("../sync/index.js");
+      if (!(other instanceof LociDB))
+        return (await loading).sync(context, { location: other }, options);
+      return other.#run(async (its) => (await loading).sync(context, { context: its }, options));
+    });
   }
 
   /** Verifies every record and index. */

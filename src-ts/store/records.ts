@@ -100,7 +100,8 @@ export interface Tombstone {
   id: string;
   /**
    * For a memory that had a key: in hex, the first 16 bytes of the SHA-256 of the scope's UTF-8
-   * length (4 bytes, little-endian), the scope and the key.
+   * length (4 bytes, little-endian), the scope and the key. For one that a sync merged into its
+   * twin: the twin's id.
    */
   keyHash: string | null;
 }

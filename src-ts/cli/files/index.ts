@@ -68,6 +68,15 @@ export function registerFileCommands(program: Command): void {
   ).action(lazy(async () => (await maintain()).check));
   addCommand(
     program,
+    "repair <file>",
+    "save what a damaged file still holds into a new one",
+    "repair memory.loci -o repaired.loci",
+  )
+    .requiredOption("-o, --output <file>", "the new file")
+    .option("--force", "replace the output if it exists")
+    .action(lazy(async () => (await import("./repair.js")).repair));
+  addCommand(
+    program,
     "backup <path>",
     "write a consistent copy, while others go on writing",
     "backup monday.loci",
