@@ -46,7 +46,8 @@ export async function health(flags: Flags): Promise<void> {
   report(flags, result, healthLines);
 }
 
-function healthLines({
+/** A health report for people. */
+export function healthLines({
   overallScore,
   dimensions,
   gaps,
