@@ -168,10 +168,10 @@ const PROBES: Record<string, Probe> = {
     writeFileSync(rows, `${JSON.stringify({ content: "planted", key: "k", scope: OTHER })}\n`);
     const native = await theirs.view.export(tempPath("theirs.loci.json"));
     await refused("INVALID_ARGUMENT", view.importFrom(rows, { scope: OTHER }));
-    // A file may be refused or taken into the view's scope, so long as the other is left alone.
-    await view.importFrom(rows).catch(() => {});
-    await view.importFrom(native).catch(() => {});
-    await view.importFrom(native, { mode: "replace" }).catch(() => {});
+    await refused("UNSUPPORTED", view.importFrom(native, { mode: "replace" }));
+    await view.importFrom(rows);
+    await view.importFrom(native);
+    return view.list(ALL);
   },
   setPersona: (view) => view.setPersona("name", "changed"),
   updatePersona: (view) => view.updatePersona({ role: "changed" }),
@@ -192,6 +192,7 @@ const PROBES: Record<string, Probe> = {
   info: unsupported((view) => view.info()),
   check: unsupported((view) => view.check()),
   vacuum: unsupported((view) => view.vacuum()),
+  sync: unsupported((view) => view.sync(tempPath())),
   backup: unsupported((view) => view.backup(tempPath())),
   reembed: unsupported((view) => view.reembed(testEmbedder())),
 };
