@@ -2,19 +2,18 @@
 
 /** Fitted to questions whose evidence is known: `npm run bench -- fit-weights` prints this table. */
 export const FITTED_WEIGHTS = {
-  meaning: 1.2,
-  nearbyMeaning: 1.2,
-  threadMeaning: 1.5,
-  keywords: 3.5,
-  nearbyKeywords: 2.4,
+  meaning: 1.5,
+  nearbyMeaning: 1.41,
+  threadMeaning: 1.38,
+  keywords: 3.33,
+  nearbyKeywords: 1.96,
   threadKeywords: 0.3,
-  reply: 1.1,
-  author: 2.4,
-  date: 3.7,
-  time: 2,
-  substance: 2.4,
-  opening: 0.9,
-  statement: 1.3,
+  reply: 1.64,
+  author: 2.5,
+  date: 3.8,
+  time: 2.22,
+  substance: 2.71,
+  statement: 1.37,
 };
 
 /**

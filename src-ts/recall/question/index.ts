@@ -39,7 +39,7 @@ export async function readQuestion(store: MemoryStore, request: RankRequest): Pr
   return {
     terms,
     roles: terms.map((term) => {
-      if (asksMore && names.includes(term)) return "name";
+      if (names.includes(term)) return asksMore ? "name" : "identifier";
       const isExact = isIdentifier(term) || (isOneWord && /^\S+['-]\S+$/.test(term));
       return isExact ? "identifier" : "keyword";
     }),

@@ -14,11 +14,6 @@ export function substance(pool: Pool, row: number): number {
   return Math.log1p(length) / Math.log1p(FULL_LENGTH);
 }
 
-/** People bring their news at the start of a conversation. */
-export function opening(pool: Pool, row: number): number {
-  return pool.thread(row) < 0 ? 0 : 1 / (1 + (pool.rows.position[row] as number));
-}
-
 /** It tells and does not ask. A stored question looks much like the one being asked. */
 export function statement(pool: Pool, row: number): number {
   const text = pool.memories.get(row)?.content;

@@ -1,6 +1,6 @@
 import type { Pool } from "../pool.js";
 import type { Weights } from "../weights.js";
-import { opening, statement, substance } from "./conversation.js";
+import { statement, substance } from "./conversation.js";
 import { identifier, keywords, nearbyKeywords, reply, threadKeywords } from "./keywords.js";
 import { meaning, nearbyMeaning, threadMeaning } from "./meaning.js";
 import { entity, importance, recency, usage } from "./standing.js";
@@ -22,7 +22,6 @@ export const SIGNALS: Record<keyof Weights, Signal> = {
   date,
   time,
   substance,
-  opening,
   statement,
   identifier,
   recency,
