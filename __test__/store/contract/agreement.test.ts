@@ -22,7 +22,7 @@ import {
 } from "./harness.js";
 
 /** Draws from few ids, keys and tags, so that changes often meet. */
-function changeMaker(seed: number): () => Change {
+function batchMaker(seed: number): () => Change[] {
   const random = seededRandom(seed);
   const below = (limit: number) => Math.floor(random() * limit);
   const any = <Item>(...items: Item[]) => items[below(items.length)] as Item;
@@ -84,7 +84,14 @@ function changeMaker(seed: number): () => Change {
         { op: "eraseScope", scope: AWKWARD },
       ),
   ];
-  return () => any(...makers)();
+  // A run of new memories, which a store may write in bulk unless their keys meet.
+  const run = () =>
+    [1, 2, 3].map((): Change => {
+      const given = { ...changeable(), scope: scope(), key: any(null, `${below(60)}`) };
+      return add(++newest, given, { vectors: vectors(), autoLink: 2, respectRemovals: true });
+    });
+  const one = () => any(...makers)();
+  return () => (random() < 0.1 ? run() : random() < 0.25 ? [one(), one()] : [one()]);
 }
 
 /** JSON without the sequence numbers, which each store chooses for itself. */
@@ -118,9 +125,9 @@ async function contents(store: MemoryStore): Promise<object> {
 
 it.each([1, 2, 3])("agrees on random writes from seed %i, and on their copies", async (seed) => {
   const [file, server] = [await FILE.storeWith(), await POSTGRES.storeWith()];
-  const next = changeMaker(seed);
+  const next = batchMaker(seed);
   for (let step = 0; step < 250; step++) {
-    const changes = step % 4 === 0 ? [next(), next()] : [next()];
+    const changes = next();
     const results = [file, server].map((store) =>
       store
         .write(changes, { now: NOW + step, model: "test" })

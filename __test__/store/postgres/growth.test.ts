@@ -32,6 +32,7 @@ it.each([0, 3, 300])(
     const filter = { scope: "new" };
     const steps: Record<string, () => Promise<unknown>> = {
       add: () => write(store, ...each.map((number) => memory(number, "new"))),
+      bulk: () => write(store, ...each.slice(100).map((number) => memory(number + 2000, "bulk"))),
       link: () => write(store, ...each.map((number) => link(number, 1, { id: id(number) }))),
       trace: () =>
         write(store, ...each.map((n) => ({ op: "entry", entry: entry(n + SIZE) }) as const)),

@@ -152,7 +152,7 @@ function encodeChange(change: Change, batch: Float32Array[]): object {
         ...rest,
         ...describeVectors(vectors, batch),
         relationships: relationships?.length ? relationships : undefined,
-        autoLink: autoLink || undefined,
+        autoLink: autoLink && memory.entities.length > 0 ? autoLink : undefined,
         authorTerms: authorTerms(memory.author),
         columns: {
           ...memoryColumns(memory),

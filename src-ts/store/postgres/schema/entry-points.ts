@@ -95,14 +95,19 @@ CREATE FUNCTION write(
 ) LANGUAGE plpgsql ${PLANNER} AS $$
 DECLARE
   change jsonb;
-  results jsonb[] := '{}';
+  results jsonb[];
 BEGIN
   IF plan <> 'null' THEN
     PERFORM begin_write(plan);
   END IF;
-  FOR change IN SELECT jsonb_array_elements(changes) LOOP
-    results := array_append(results, apply_change(change, batch, given_model, moment));
-  END LOOP;
+  IF jsonb_array_length(changes) > 1 THEN
+    results := add_all(changes, batch, given_model, moment);
+  END IF;
+  IF results IS NULL THEN
+    FOR change IN SELECT jsonb_array_elements(changes) LOOP
+      results := array_append(results, apply_change(change, batch, given_model, moment));
+    END LOOP;
+  END IF;
   outcomes := to_jsonb(results);
 
   WITH written AS MATERIALIZED (

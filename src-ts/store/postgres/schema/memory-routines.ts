@@ -17,6 +17,10 @@ CREATE FUNCTION outcome(status text, id uuid) RETURNS jsonb LANGUAGE sql STABLE 
   SELECT jsonb_build_object('status', status, 'id', hex(id))
 $$;
 
+CREATE FUNCTION added_outcome(id uuid, sequence bigint) RETURNS jsonb LANGUAGE sql STABLE AS $$
+  SELECT jsonb_build_object('status', 'added', 'id', hex(id), 'sequence', sequence)
+$$;
+
 CREATE FUNCTION update_outcome(id uuid, changed boolean) RETURNS jsonb LANGUAGE sql STABLE AS $$
   SELECT outcome(CASE WHEN changed THEN 'updated' ELSE 'unchanged' END, id)
 $$;
@@ -72,6 +76,15 @@ END $$;
 `;
 
 const INDEXING = `
+-- The first vector records its model and length, and the others must match them.
+CREATE FUNCTION admit_vector(given_model text, given_dimensions integer) RETURNS void
+LANGUAGE plpgsql AS $$
+BEGIN
+  UPDATE locidb_state SET model = given_model, dimensions = given_dimensions
+  WHERE dimensions IS NULL;
+  PERFORM accepts(given_model, given_dimensions);
+END $$;
+
 CREATE FUNCTION insert_vectors(memory memories, change jsonb, batch vector[], given_model text)
 RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -79,14 +92,7 @@ DECLARE
 BEGIN
   FOR part IN 0 .. jsonb_array_length(change->'originals') - 1 LOOP
     embedding := batch[(change->>'firstVector')::integer + part];
-    IF NOT EXISTS (
-      SELECT FROM locidb_state
-      WHERE dimensions = vector_dims(embedding) AND (model = given_model) IS NOT FALSE
-    ) THEN
-      UPDATE locidb_state SET model = given_model, dimensions = vector_dims(embedding)
-      WHERE dimensions IS NULL;
-      PERFORM accepts(given_model, vector_dims(embedding));
-    END IF;
+    PERFORM admit_vector(given_model, vector_dims(embedding));
     INSERT INTO vectors VALUES (
       memory.scope_id, memory.sequence, part, embedding,
       decode(change->'originals'->>part, 'base64'));
@@ -163,11 +169,15 @@ END $$;
 CREATE FUNCTION link_by_tags(memory memories, change jsonb, moment bigint) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE
-  own text[] := ARRAY(SELECT DISTINCT unnest(memory.entities));
+  own text[];
   other record;
   item jsonb;
   shared float8;
 BEGIN
+  IF NOT change ?| '{relationships, autoLink}' THEN
+    RETURN;
+  END IF;
+  own := ARRAY(SELECT DISTINCT unnest(memory.entities));
   FOR item IN SELECT jsonb_array_elements(change->'relationships') LOOP
     PERFORM link_from(memory, memory.scope_id, id, item->>'relationship', 1, moment)
     FROM newest_tagged(memory, ARRAY[item->>'entity'], 1);
@@ -212,10 +222,20 @@ BEGIN
   RETURN holder;
 END $$;
 
+CREATE FUNCTION new_memory(change jsonb, moment bigint) RETURNS memories LANGUAGE plpgsql AS $$
+DECLARE
+  memory memories := jsonb_populate_record(NULL::memories, change->'columns');
+BEGIN
+  memory.sequence := nextval('write_order');
+  memory.version := coalesce(memory.version, moment);
+  memory.key_hash := hash_key(memory.scope, memory.key);
+  RETURN memory;
+END $$;
+
 CREATE FUNCTION add_memory(change jsonb, batch vector[], given_model text, moment bigint)
 RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
-  memory memories := jsonb_populate_record(NULL::memories, change->'columns');
+  memory memories := new_memory(change, moment);
   resolved memories;
   holder memories;
   twin uuid;
@@ -229,7 +249,6 @@ BEGIN
   IF change ? 'resolves' THEN
     resolved := require_memory((change->>'resolves')::uuid);
   END IF;
-  memory.key_hash := hash_key(memory.scope, memory.key);
   holder := key_holder(memory);
   IF holder.content = memory.content THEN
     RETURN outcome('unchanged', holder.id);
@@ -247,8 +266,6 @@ BEGIN
     END IF;
   END IF;
 
-  memory.sequence := nextval('write_order');
-  memory.version := coalesce(memory.version, moment);
   IF resolved.id IS NOT NULL THEN
     PERFORM retire(resolved, memory, moment);
   END IF;
@@ -259,10 +276,8 @@ BEGIN
   INSERT INTO memories SELECT (memory).*;
   PERFORM insert_vectors(memory, change, batch, given_model),
     index_names(memory, change->'authorTerms');
-  IF change ? 'relationships' OR (change ? 'autoLink' AND cardinality(memory.entities) > 0) THEN
-    PERFORM link_by_tags(memory, change, moment);
-  END IF;
-  RETURN outcome('added', memory.id) || jsonb_build_object('sequence', memory.sequence);
+  PERFORM link_by_tags(memory, change, moment);
+  RETURN added_outcome(memory.id, memory.sequence);
 END $$;
 
 CREATE FUNCTION forget_memory(change jsonb, moment bigint) RETURNS jsonb LANGUAGE plpgsql AS $$

@@ -6,6 +6,7 @@ import type { Address } from "../address.js";
 import { type Catalog, type Database, type Run, runOne } from "../database.js";
 import { sqlState } from "../errors.js";
 import { quote, raw, STORE, sql } from "../sql.js";
+import { BULK_ROUTINES } from "./bulk-routines.js";
 import { ENTRY_POINTS, LOCK_CLASS } from "./entry-points.js";
 import { MEMORY_ROUTINES } from "./memory-routines.js";
 import { RECORD_ROUTINES } from "./record-routines.js";
@@ -13,7 +14,8 @@ import { createTables } from "./tables.js";
 
 /** The script at index `n` takes version `n` to the next. One that was released never changes. */
 const MIGRATIONS: ((address: Address) => string)[] = [
-  ({ partitions }) => createTables(partitions) + MEMORY_ROUTINES + RECORD_ROUTINES + ENTRY_POINTS,
+  ({ partitions }) =>
+    createTables(partitions) + MEMORY_ROUTINES + BULK_ROUTINES + RECORD_ROUTINES + ENTRY_POINTS,
 ];
 
 /** The version of the schema that this code reads and writes. */

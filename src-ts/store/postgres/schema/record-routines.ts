@@ -100,9 +100,6 @@ function removeEdges(table: string, condition: string): string {
     INSERT INTO tombstones (is_edge, id) SELECT true, id FROM removed ON CONFLICT DO NOTHING;`;
 }
 
-/** Selects the links that come from other scopes, as their partial index does. */
-const INCOMING = "target_scope_id <> scope_id AND target_scope_id";
-
 const REMOVALS = `
 CREATE FUNCTION leave_tombstone(edge boolean, gone uuid, hash uuid) RETURNS void
 LANGUAGE plpgsql AS $$
@@ -132,9 +129,7 @@ BEGIN
   IF place.kind = 'Memory' THEN
     DELETE FROM memories WHERE scope_id = place.scope_id AND id = gone;
     DELETE FROM vectors WHERE scope_id = place.scope_id AND sequence = memory.sequence;
-    ${removeEdges("links", "scope_id = place.scope_id AND source_id = gone")}
-    ${removeEdges("links", "scope_id = place.scope_id AND target_id = gone")}
-    ${removeEdges("links", `${INCOMING} = place.scope_id AND target_id = gone`)}
+    ${removeEdges("links", "source_id = gone OR target_id = gone")}
     PERFORM unindex_names(memory);
   ELSE
     DELETE FROM entries WHERE scope_id = place.scope_id AND id = gone;
@@ -165,7 +160,7 @@ BEGIN
   DELETE FROM authors WHERE scope_id = home;
   DELETE FROM entries WHERE scope_id = home;
   ${removeEdges("links", "scope_id = home")}
-  ${removeEdges("links", `${INCOMING} = home`)}
+  ${removeEdges("links", "target_scope_id <> scope_id AND target_scope_id = home")}
   DELETE FROM scopes WHERE scope_id = home;
   RETURN erased;
 END $$;

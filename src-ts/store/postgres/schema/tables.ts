@@ -159,7 +159,7 @@ CREATE TABLE entries (
   data jsonb NOT NULL,
   PRIMARY KEY (scope_id, kind, stored_at, sequence)
 ) PARTITION BY HASH (scope_id);
-CREATE INDEX ON entries (id);
+CREATE INDEX ON entries (id, scope_id);
 CREATE INDEX ON entries (kind, stored_at, sequence);
 CREATE INDEX ON entries USING gin (sources);
 
