@@ -1,12 +1,10 @@
 import { invalid } from "../options.js";
 import { openFileStore } from "./file/index.js";
+import { isPostgresUrl } from "./location.js";
 import type { MemoryStore } from "./memory-store.js";
 import type { PostgresStoreOptions } from "./postgres/index.js";
 
-/** Whether a location names a PostgreSQL server and not a file. */
-export function isPostgresUrl(location: string): boolean {
-  return /^postgres(ql)?:\/\//i.test(location);
-}
+export { isPostgresUrl };
 
 /** Opens the store at a path, at `:memory:` or at a `postgres://` URL. */
 export async function openStore(

@@ -1,4 +1,6 @@
 import { resolve } from "node:path";
+import { LociError } from "../../errors.js";
+import { isPostgresUrl } from "../location.js";
 import type { StoreOptions } from "../memory-store.js";
 import { Connection } from "./connection.js";
 import { makeFolderFor } from "./folder.js";
@@ -40,6 +42,9 @@ export interface RepairReport {
  * The input is never changed, and `output` is replaced only on success.
  */
 export async function repairFile(input: string, output: string): Promise<RepairReport> {
+  if ([input, output].some(isPostgresUrl)) {
+    throw new LociError("UNSUPPORTED", "Repair works on files. Restore a server from its backups.");
+  }
   const [source, target] = [resolve(input), resolve(output)];
   await makeFolderFor(target);
   return new Connection().ask("repair", [source, target]);
