@@ -1,5 +1,6 @@
 // Stores all of WordNet through the public API, and measures `search` against the exact scan.
-// With --live, `memorizeMany` runs the model itself and is not handed the cached vectors.
+//   --live      `memorizeMany` runs the model itself, and is not handed the cached vectors
+//   --sample N  uses only N glosses, for a quick run
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
@@ -11,7 +12,6 @@ import { timed, timeEach } from "./lib/timing.js";
 import { embeddedGlosses, type Gloss } from "./lib/wordnet.js";
 import { loci, scratchFolder } from "./lib/workspace.js";
 
-const STORED = 100_000;
 const QUERIES = 1_000;
 const TOP_K = 10;
 
@@ -31,15 +31,19 @@ const PARAPHRASES: Record<string, string> = {
   "able to speak two languages": "bilingual",
 };
 
-const { live } = parseArgs({ options: { live: { type: "boolean" } } }).values;
-const machine = describeMachine();
-const glosses = await embeddedGlosses();
+const { live, sample } = parseArgs({
+  options: { live: { type: "boolean" }, sample: { type: "string" } },
+}).values;
+assert.ok(!sample || Number(sample) >= 3 * QUERIES, `--sample takes ${3 * QUERIES} or more.`);
+console.log(describeMachine());
+const glosses = (await embeddedGlosses()).slice(0, sample ? Number(sample) : undefined);
 const path = join(scratchFolder(), "wordnet.loci");
 
-console.log(machine);
-await measureLoad(glosses.slice(0, STORED));
-await measureSearch(glosses.slice(0, STORED), glosses.slice(STORED, STORED + QUERIES));
-await measureLoad(glosses.slice(STORED));
+// The queries and the warm-up are glosses that are not stored until the search has been measured.
+const split = Math.min(100_000, glosses.length - 2 * QUERIES);
+await measureLoad(glosses.slice(0, split));
+await measureSearch(glosses.slice(0, split), glosses.slice(split, split + QUERIES));
+await measureLoad(glosses.slice(split));
 await checkInNewProcesses();
 
 async function measureLoad(items: Gloss[]): Promise<void> {
@@ -70,7 +74,7 @@ async function measureSearch(stored: Gloss[], queries: Gloss[]): Promise<void> {
     return timeEach(queries, search(exact));
   };
   const first = await timeEach(glosses.slice(-1), search(false));
-  const fast = await measure(false, 1_000);
+  const fast = await measure(false, QUERIES);
   const exact = await measure(true, 20);
   await db.close();
 
@@ -86,7 +90,7 @@ async function measureSearch(stored: Gloss[], queries: Gloss[]): Promise<void> {
   const recall = recallOf(ids(fast.results), ids(exact.results)).toFixed(4);
   printTable(
     [
-      `${STORED} stored, ${QUERIES} queries`,
+      `${stored.length} stored, ${QUERIES} queries`,
       "Median, ms",
       "99th percentile, ms",
       `Recall@${TOP_K}`,
