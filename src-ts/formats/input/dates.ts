@@ -38,7 +38,7 @@ export function needsOrder(value: unknown): boolean {
 
 /** A time in milliseconds. `undefined` for a date that only an `order` can settle. */
 export function readTime(value: unknown, order?: DateOrder): number | undefined {
-  const text = String(value).trim().replace(/\s+/g, " ");
+  const text = String(value).normalize("NFKC").trim().replace(/\s+/g, " ");
   const time =
     typeof value === "object" || text.length > MAX_LENGTH ? Number.NaN : timeOf(text, order);
   if (Number.isNaN(time)) {

@@ -100,7 +100,7 @@ function syntaxError(source: TextSource, line: number, cause: unknown): Error {
   const { message } = cause as Error;
   const detail = /ended in/i.test(message)
     ? "it ends too early, so the file may be cut short"
-    : message.replace(/ (at position|in state) .*/s, "");
+    : message.replace(/ (at (chunk )?position|in state) .*/s, "");
   return parseError(`${source.label}, line ${line}`, `this is not valid JSON: ${detail}.`, cause);
 }
 

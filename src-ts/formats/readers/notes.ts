@@ -26,7 +26,7 @@ async function* noteRecords(source: TextSource, lexer: typeof Lexer): AsyncGener
   let above: Tokens.Heading[] = [];
   for await (const section of sections(source)) {
     let { line, text } = section;
-    const frontMatter = line === 1 && /^\s*---\n[\w-]+:.*?\n(---|\.\.\.)\n/s.exec(text)?.[0];
+    const frontMatter = line === 1 && /^\s*--- *\n[\w-]+:.*?\n(---|\.\.\.) *\n/s.exec(text)?.[0];
     if (frontMatter) {
       yield { kind: "skipped", reason: "blocks of front matter" };
       line += countLineEnds(frontMatter);

@@ -19,6 +19,9 @@ export interface Row {
 /** What databases and data frames write for "no value". */
 const NO_VALUE = /^(|null|none|nan|nat|n\/a|#n\/a|na|\\n|-|–|—)$/i;
 
+/** Fewer, since "NA" or "none" may well be a tag. */
+const NO_TAGS = /^(NULL|NaN|\\N)$/;
+
 /** Sorts values into a row's fields and its other columns, leaving out the empty ones. */
 export function makeRow(
   line: number,
@@ -106,8 +109,9 @@ function memoryOf(
   const scope = text("scope");
   const identity = {
     content,
-    entities: tagsOf(ownId ? fields.entities : optional("entities")),
-    type: optional("type") === undefined ? undefined : text("type")?.toLowerCase(),
+    entities: ownId || !NO_TAGS.test(String(fields.entities)) ? tagsOf(fields.entities) : undefined,
+    type:
+      optional("type") === undefined ? undefined : text("type")?.normalize("NFKC").toLowerCase(),
     importance: importanceOf(optional("importance")),
     author: text("author"),
     thread: text("thread"),
@@ -178,7 +182,8 @@ function splitTags(text: string): JsonValue[] {
 
 function importanceOf(value: JsonValue | undefined): JsonValue | undefined {
   if (typeof value !== "string") return value;
-  const [, digits, percent] = /^\s*([+-]?\d*[.,]?\d+(?:e[+-]?\d+)?)\s*(%?)\s*$/i.exec(value) ?? [];
+  const [, digits, percent] =
+    /^\s*([+-]?\d*[.,]?\d+(?:e[+-]?\d+)?)\s*(%?)\s*$/i.exec(value.normalize("NFKC")) ?? [];
   if (!digits) throw new BadRecord(`its importance "${value.slice(0, 40)}" is not a number`);
   const number = Number(digits.replace(",", "."));
   return percent ? Number((number / 100).toPrecision(15)) : number;

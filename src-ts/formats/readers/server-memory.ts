@@ -15,7 +15,8 @@ export function isServerMemoryRecord(value: unknown): boolean {
 }
 
 function kindOf(record: JsonObject): "entity" | "relation" | undefined {
-  if (record.type === "entity" || record.type === "relation") return record.type;
+  const type = textOf(record.type)?.trim().toLowerCase();
+  if (type === "entity" || type === "relation") return type;
   if (record.type !== undefined) return undefined;
   if (Array.isArray(record.observations)) return "entity";
   return "relationType" in record ? "relation" : undefined;

@@ -53,6 +53,8 @@ export function tableReader(
     if (header.length > 1 && header.every((name, index) => name === tidy[index])) {
       return { kind: "skipped", reason: "repeats of the header" };
     }
+    if (!ours && isDecoration(tidy))
+      return { kind: "skipped", reason: "rows of totals and code fences" };
     return makeRow(line, names, tidy, columns);
   }
 
@@ -72,6 +74,16 @@ export function tableReader(
     mapping: describeColumns(header, columns),
     records: rowRecords(rows, source.label, options),
   };
+}
+
+/** A spreadsheet's totals, or the fence around a table that was copied from a chat. */
+function isDecoration(cells: string[]): boolean {
+  const [first = "", ...others] = cells.filter((cell) => cell !== "");
+  if (others.length === 0) return first === "```";
+  return (
+    /^(grand )?(totals?|sum):?$/i.test(first) &&
+    others.every((cell) => /^[\d\s.,%-]+$/.test(cell) && !/\d-/.test(cell))
+  );
 }
 
 /** The parser leaves the quotes on a cell that is padded after them. */

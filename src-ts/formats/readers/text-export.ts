@@ -27,7 +27,9 @@ export function textExportReader(source: TextSource, kind: TextExport): Reader {
     async *records(): AsyncGenerator<ImportRecord> {
       const seen = new Set<string>();
       for await (const { text, line, section } of listItems(source, kind)) {
-        if (section === SECTIONS.graph) continue;
+        if (section === null)
+          yield { kind: "skipped", reason: "lines that belong to no list item" };
+        if (section === null || section === SECTIONS.graph) continue;
         const bare = kind === "snapshot" || BARE_SECTIONS.has(section);
         const content = unescapeLines(bare ? text : text.replace(SCORE_OR_DATE, "")).trim();
         const key = `import:${digest(content)}`;
@@ -40,10 +42,11 @@ export function textExportReader(source: TextSource, kind: TextExport): Reader {
   };
 }
 
+/** Text outside every item, other than the export's own frame, comes with no section. */
 async function* listItems(
   source: TextSource,
   kind: TextExport,
-): AsyncGenerator<{ text: string; line: number; section: string }> {
+): AsyncGenerator<{ text: string; line: number; section: string | null }> {
   const bullet = kind === "snapshot" ? /^•(\s|$)/ : /^[-•](\s|$)/;
   let item: { text: string; line: number; section: string } | undefined;
   let section = "";
@@ -61,6 +64,8 @@ async function* listItems(
       if (isStructure && text.startsWith("## ")) section = text.trim();
     } else if (item) {
       item.text += `\n${text}`;
+    } else if (!/^\s*(\*.*\*)?\s*$/.test(text) && !textExportKind(text)) {
+      yield { text, line, section: null };
     }
     afterBlank = text.trim() === "";
   }
