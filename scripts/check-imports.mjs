@@ -9,7 +9,7 @@ import { filesUnder } from "./lib/step.mjs";
 await main(() => {
   const source = join(ROOT, "src-ts");
   const faults = filesUnder(source)
-    .filter((path) => /\.[cm]?[jt]s$/.test(path))
+    .filter((path) => /\.[cm]?[jt]sx?$/.test(path))
     .flatMap((path) =>
       importFaults(relative(source, path).replaceAll(sep, "/"), readFileSync(path, "utf8")),
     );

@@ -11,6 +11,12 @@ const CHECKS = {
   Biome: [node, "node_modules/@biomejs/biome/bin/biome", "ci", "--error-on-warnings"],
   "import direction": [node, "scripts/check-imports.mjs"],
   tsc: [node, "node_modules/typescript/bin/tsc"],
+  "tsc, for the viewer's page": [
+    node,
+    "node_modules/typescript/bin/tsc",
+    "-p",
+    "src-ts/viewer/page",
+  ],
   "index.d.ts": [node, "scripts/check-api.mjs"],
   clippy: ["cargo", "clippy", "--workspace", "--all-targets", "--locked", "--", "-D", "warnings"],
 };

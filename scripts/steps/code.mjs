@@ -24,6 +24,6 @@ export const code = {
         files.set(relative(dirname(asset), file), readFileSync(file));
       }
     }
-    writeDist(files, (name) => !isDeclaration(name));
+    writeDist(files, (name) => !isDeclaration(name) && dirname(name) !== "viewer");
   },
 };

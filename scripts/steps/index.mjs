@@ -7,8 +7,9 @@ import { native } from "./native.mjs";
 import { notices } from "./notices.mjs";
 import { runtime } from "./runtime.mjs";
 import { types } from "./types.mjs";
+import { viewer } from "./viewer.mjs";
 
-const PROGRAM = [runtime, model, native, code];
+const PROGRAM = [runtime, model, native, code, viewer];
 const PACKAGE = [...PROGRAM, types, notices];
 
 /**
