@@ -221,3 +221,17 @@ describe("open options", () => {
     expect(readFileSync(path).equals(before)).toBe(true);
   });
 });
+
+test("recalls, writes and graph calls overlap on one handle", async () => {
+  const db = await openAt(tempPath());
+  await db.memorize("a note to recall");
+  const calls = Array.from({ length: 300 }, async (_, turn) => {
+    await (turn % 3 === 0 ? db.memorize(`filler ${turn}`) : db.recall("note", { topK: 1 }));
+    db.graph.addNode(["Turn"], { turn });
+  });
+  await Promise.all(calls);
+  expect(db.graph.nodeCount()).toBe(401);
+  const [hit] = await db.recall("a note to recall", { topK: 1, touch: false });
+  expect(hit?.memory.accessCount).toBe(200);
+  await expectSound(db);
+});

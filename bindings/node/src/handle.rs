@@ -1,21 +1,23 @@
 //! The class behind the file store. A call is a name, JSON and some floats; it is copied on the
 //! JavaScript thread, and parsed, run and answered on the pool's.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use napi::bindgen_prelude::{AsyncTask, Buffer, Float32Array};
 use napi::{Env, Task};
 use napi_derive::napi;
 
 use crate::failure::{Failure, guarded};
-use crate::shared::Shared;
+use crate::shared::{Shared, lock};
 use crate::store::{self, Answer, Message};
 
 #[napi]
 #[derive(Default)]
 pub struct Handle {
     pub(crate) shared: Arc<Shared>,
-    staged: Vec<Message>,
+    /// No method takes `&mut self`: napi holds a call's borrow until its task ends, and would refuse
+    /// a `touch` meanwhile.
+    staged: Mutex<Vec<Message>>,
 }
 
 fn message(json: String, floats: Option<Float32Array>) -> Message {
@@ -32,25 +34,25 @@ impl Handle {
 
     /// Hands over part of the next call's input, so that a large write is copied a slice at a time.
     #[napi(catch_unwind)]
-    pub fn stage(&mut self, json: String, floats: Option<Float32Array>) {
-        self.staged.push(message(json, floats));
+    pub fn stage(&self, json: String, floats: Option<Float32Array>) {
+        lock(&self.staged).push(message(json, floats));
     }
 
     /// Drops what was staged for a call that will not be made.
     #[napi]
-    pub fn unstage(&mut self) {
-        self.staged = Vec::new();
+    pub fn unstage(&self) {
+        *lock(&self.staged) = Vec::new();
     }
 
     #[napi(catch_unwind)]
     pub fn call(
-        &mut self,
+        &self,
         name: String,
         json: String,
         floats: Option<Float32Array>,
     ) -> AsyncTask<Call> {
         let refused = self.shared.in_transaction() && name != "close";
-        let (shared, staged) = (self.shared.clone(), std::mem::take(&mut self.staged));
+        let (shared, staged) = (self.shared.clone(), std::mem::take(&mut *lock(&self.staged)));
         AsyncTask::new(Call { shared, name, request: message(json, floats), staged, refused })
     }
 
