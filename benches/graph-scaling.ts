@@ -1,4 +1,5 @@
 // How keyed merges and diffs, and deleting a hub's edges, grow from 10,000 to 100,000.
+// The argument is the number of rounds.
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
@@ -9,7 +10,7 @@ import { percentile, timed } from "./lib/timing.js";
 import { COMMAND, scratchFolder } from "./lib/workspace.js";
 
 const SIZES = [10_000, 100_000];
-const ROUNDS = 5;
+const ROUNDS = Number(process.argv[2] ?? 5);
 
 const folder = scratchFolder();
 let files = 0;

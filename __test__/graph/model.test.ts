@@ -21,6 +21,7 @@ const walkOptions = fc.record({
 const WEIGHTS = {
   addNode: 8,
   addEdge: 12,
+  addEdges: 3,
   mergeEdge: 4,
   updateNode: 3,
   updateEdge: 2,
@@ -89,6 +90,14 @@ class Run {
       case "mergeEdge":
         this.#link(action, { from, to, label, properties });
         break;
+      case "addEdges": {
+        const ends = model.nodes.filter((_, i) => (step.picks[0] >> i) & 1).slice(0, 3);
+        const batch = ends.flatMap((a) => ends.map((b) => ({ from: a.id, label, to: b.id })));
+        const added = batch.map((each) => ({ ...each, id: model.nextEdge++, properties: {} }));
+        model.edges.push(...added);
+        expect(graph.addEdges(batch)).toEqual(ids(added));
+        break;
+      }
       case "updateNode":
         onNode(() => graph.updateNode(from, properties));
         Object.assign(node?.properties ?? {}, properties);

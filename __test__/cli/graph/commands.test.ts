@@ -154,6 +154,11 @@ it("keeps stored text from commanding the terminal", async () => {
   expect(await lociJson(["stats", file])).toMatchObject({ node_labels: { [label]: 1 } });
 });
 
+it("says which of its inputs is no graph", async () => {
+  const { status, stderr } = await loci(["diff", oneNode(), textFile("some notes", "notes.txt")]);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/notes\.txt: .*FOREIGN_FILE/)]);
+});
+
 it("makes no file for a missing input, and reports its version", async () => {
   const missing = tempPath();
   expect((await loci(["stats", missing])).status).toBe(2);

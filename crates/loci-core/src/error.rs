@@ -34,6 +34,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// Says which record is past a limit.
+    pub fn of_record(self, kind: &str, id: u32) -> Error {
+        match self {
+            Error::LimitExceeded(what) => Error::LimitExceeded(format!("{kind} {id}: {what}")),
+            other => other,
+        }
+    }
+
     #[cold]
     pub(crate) fn corrupted(page: PageNo, what: impl Into<String>) -> Error {
         loci_storage::Error::corrupted(page, what).into()

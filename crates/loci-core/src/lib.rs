@@ -23,7 +23,7 @@ pub use database::{Database, Options};
 pub use error::{Error, Result};
 pub use loci_storage::{Config, Durability, Error as StorageError, FORMAT_VERSION};
 pub use record::{Direction, Edge, EdgeId, Node, NodeId, NodeKind, Uid};
-pub use records::{Adjacent, NodeParts};
+pub use records::{Adjacent, NewEdge, NodeParts};
 pub use transaction::{Reader, Writer};
 pub use upkeep::{RepairReport, repair};
 pub use value::{MAX_DEPTH, Properties, Value};

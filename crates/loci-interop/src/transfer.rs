@@ -6,7 +6,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use loci_core::graph::records;
 use loci_core::{
-    EdgeId, Error, NodeId, NodeKind, NodeParts, Properties, Reader, Result, Value, Writer,
+    EdgeId, Error, NewEdge, NodeId, NodeKind, NodeParts, Properties, Reader, Result, Value, Writer,
 };
 
 use crate::{EdgeRecord, NodeRecord, Snapshot};
@@ -45,27 +45,21 @@ impl Snapshot {
     }
 
     /// Fills an empty database, keeping the ids and their gaps.
-    pub fn load(self, graph: &mut Writer) -> Result<()> {
+    pub fn load(mut self, graph: &mut Writer) -> Result<()> {
         for node in self.nodes {
             let id = node.id;
             graph.skip_node_ids(id)?;
-            add_node(graph, node).map_err(|error| naming(error, "node", id.0))?;
+            add_node(graph, node).map_err(|error| error.of_record("node", id.0))?;
         }
-        for EdgeRecord { id, label, from, to, properties } in self.edges {
-            graph.skip_edge_ids(id)?;
-            graph
-                .add_edge(from, &label, to, &properties)
-                .map_err(|error| naming(error, "edge", id.0))?;
+        for run in self.edges.chunk_by_mut(|edge, next| edge.id.0 + 1 == next.id.0) {
+            graph.skip_edge_ids(run[0].id)?;
+            let edges = run.iter_mut().map(|EdgeRecord { label, from, to, properties, .. }| {
+                NewEdge { from: *from, to: *to, label, properties: std::mem::take(properties) }
+            });
+            graph.add_edges(&edges.collect::<Vec<_>>())?;
         }
         graph.skip_node_ids(NodeId(self.next_node_id))?;
         graph.skip_edge_ids(EdgeId(self.next_edge_id))
-    }
-}
-
-fn naming(error: Error, kind: &str, id: u32) -> Error {
-    match error {
-        Error::LimitExceeded(what) => Error::LimitExceeded(format!("{kind} {id}: {what}")),
-        other => other,
     }
 }
 

@@ -45,10 +45,15 @@ export function readInput(path: string): Buffer {
 /** Runs `parse` on a file's bytes, and puts the file's name before what it finds wrong. */
 export function parseInput<Result>(path: string, parse: (bytes: Buffer) => Result): Result {
   const bytes = readInput(path);
+  return naming(path, () => parse(bytes));
+}
+
+/** Puts a file's name before the message of an error that lacks it. */
+function naming<Result>(path: string, work: () => Result): Result {
   try {
-    return parse(bytes);
+    return work();
   } catch (cause) {
-    if (!(cause instanceof LociError)) throw cause;
+    if (!(cause instanceof LociError) || cause.message.includes(`${path} `)) throw cause;
     throw new LociError(cause.code, `${path}: ${cause.message}`, { cause });
   }
 }
@@ -72,7 +77,9 @@ export function readIdentityRules(path: string): IdentityRules {
 /** Opens a `.loci` or a `.liel` file read-only, for as long as `read` runs. */
 export function readGraph<Result>(path: string, read: (graph: Graph) => Result): Result {
   requireFile(path);
-  const graph = Graph.open(path === ":memory:" ? resolve(path) : path, { readOnly: true });
+  const graph = naming(path, () =>
+    Graph.open(path === ":memory:" ? resolve(path) : path, { readOnly: true }),
+  );
   try {
     return read(graph);
   } finally {

@@ -1,8 +1,8 @@
 //! The calls that change a graph. JavaScript has checked the values, their depth and their size.
 
-use loci_core::graph::edit::{self, NewEdge, Patch};
+use loci_core::graph::edit::{self, Patch};
 use loci_core::graph::records::{require_edge, require_node};
-use loci_core::{EdgeId, NodeId};
+use loci_core::{EdgeId, NewEdge, NodeId};
 use loci_interop::liel::blob::Cursor;
 use napi_derive::napi;
 
@@ -37,7 +37,7 @@ impl GraphHandle {
             while !cursor.is_empty() {
                 edges.push(read_edge(&mut cursor)?);
             }
-            Ok(edit::add_edges(graph, &edges)?.0)
+            Ok(graph.add_edges(&edges)?.0)
         })
     }
 

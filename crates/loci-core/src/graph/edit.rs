@@ -1,15 +1,7 @@
 //! Writes that take more than one step. Each checks first, so that a refusal changes nothing.
 
 use super::records::{require_edge, require_node};
-use crate::{Direction, EdgeId, Error, NodeId, Properties, Reader, Result, Writer};
-
-/// An edge that is yet to be added.
-pub struct NewEdge<'a> {
-    pub from: NodeId,
-    pub to: NodeId,
-    pub label: &'a str,
-    pub properties: Properties,
-}
+use crate::{Direction, EdgeId, NewEdge, NodeId, Properties, Reader, Result, Writer};
 
 /// Properties to overlay, and names to remove.
 pub struct Patch {
@@ -39,20 +31,6 @@ pub fn update_node(
 pub fn update_edge(graph: &mut Writer, id: EdgeId, patch: Patch) -> Result<()> {
     let edge = require_edge(graph, id)?;
     graph.set_edge(id, &patch.apply(edge.properties))
-}
-
-/// Returns the first edge's id; the others follow it.
-pub fn add_edges(graph: &mut Writer, edges: &[NewEdge]) -> Result<EdgeId> {
-    for end in edges.iter().flat_map(|edge| [edge.from, edge.to]) {
-        if !graph.has_node(end)? {
-            return Err(Error::NodeNotFound(end));
-        }
-    }
-    let first = graph.next_edge_id();
-    for edge in edges {
-        graph.add_edge(edge.from, edge.label, edge.to, &edge.properties)?;
-    }
-    Ok(first)
 }
 
 /// The newest edge that is exactly this one. It walks the shorter of the two lists that would hold it.

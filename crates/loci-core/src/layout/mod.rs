@@ -9,4 +9,4 @@ mod slots;
 pub use body::{Body, EdgeBody, decode_key_hash, encode_key_hash};
 pub use catalog::Catalog;
 pub use meta::{Meta, VectorMeta};
-pub use slots::{Access, EdgeSlot, NodeSlot, Row, Slot, SlotPageStamp, State};
+pub use slots::{Access, EdgeEnd, EdgeSlot, NodeSlot, Row, Slot, SlotPageStamp, State};

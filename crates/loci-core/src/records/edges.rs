@@ -194,7 +194,7 @@ impl Writer {
     /// Adds an edge with another file's uid and version. `find_edge` must not know the uid.
     pub fn add_edge_as(
         &mut self,
-        (uid, version): (Uid, u64),
+        identity: (Uid, u64),
         from: NodeId,
         label: &str,
         to: NodeId,
@@ -202,16 +202,27 @@ impl Writer {
     ) -> Result<EdgeId> {
         self.live_node_slot(from)?;
         self.live_node_slot(to)?;
-        let mut slot = EdgeSlot { state: State::Live, uid: uid.0, version, ..EdgeSlot::default() };
+        let mut slot = self.unlinked_edge(identity, label, properties)?;
         (slot.from.node, slot.to.node) = (from.0, to.0);
+        self.prepend(self.next_edge_id(), &mut slot)?;
+        self.reader.meta.edge_count += 1;
+        self.push_edge_slot(slot)
+    }
+
+    /// Stores a new edge's body, and gives its slot, which has no ends yet.
+    pub(super) fn unlinked_edge(
+        &mut self,
+        (uid, version): (Uid, u64),
+        label: &str,
+        properties: &Properties,
+    ) -> Result<EdgeSlot> {
+        let mut slot = EdgeSlot { state: State::Live, uid: uid.0, version, ..EdgeSlot::default() };
         slot.label_length = u8::try_from(label.len()).unwrap_or(u8::MAX);
         let inline =
             slot.label.get_mut(..label.len()).map(|room| room.copy_from_slice(label.as_bytes()));
         let body = EdgeBody::encode(inline.is_none().then_some(label), properties)?;
         slot.body = self.put_record(RecordRef::default(), body.as_deref())?;
-        self.prepend(self.next_edge_id(), &mut slot)?;
-        self.reader.meta.edge_count += 1;
-        self.push_edge_slot(slot)
+        Ok(slot)
     }
 
     /// Puts an edge at the front of its two lists. The caller stores its slot.
@@ -238,7 +249,7 @@ impl Writer {
     }
 
     /// Edits the neighbour in a list that has this id, if it is not 0.
-    fn relink(&mut self, id: u32, edit: impl FnOnce(&mut EdgeSlot)) -> Result<()> {
+    pub(super) fn relink(&mut self, id: u32, edit: impl FnOnce(&mut EdgeSlot)) -> Result<()> {
         if id == 0 {
             return Ok(());
         }

@@ -1,5 +1,6 @@
 //! Nodes and edges: reading and writing their slots and bodies, and keeping the indexes in step.
 
+mod bulk;
 mod edges;
 mod nodes;
 mod plain;
@@ -8,6 +9,7 @@ mod view;
 use loci_storage::bytes::Field;
 use loci_storage::{PAYLOAD, Pager, Region};
 
+pub use bulk::NewEdge;
 pub use edges::Adjacent;
 pub use view::NodeParts;
 

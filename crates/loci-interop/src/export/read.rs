@@ -58,7 +58,9 @@ fn records<T>(
                 .and_then(|mut fields| Ok((fields.integer("id")?, convert(&mut fields)?)));
             match record {
                 Ok(record) => so_far.push(record),
-                Err(error) => records = Err(shape(format!("{list}[{}] {error}", so_far.len()))),
+                Err(error) => {
+                    records = Err(shape(format!("the record at {list}[{}] {error}", so_far.len())))
+                }
             }
         }
         Ok(())

@@ -226,7 +226,8 @@ impl Blobs<'_> {
 
 /// The lists repeat what the edges' ends say, which is how a changed end comes to light.
 fn check_edge_lists(lists: &EdgeLists, nodes: &[Slot], edges: &[Slot]) -> Result<()> {
-    const WRONG: &str = "has an edge list that disagrees with the edges' ends";
+    const WRONG: &str = "has an edge list that disagrees with the edges' ends; if the ends are right, \
+                         liel's repair_adjacency rebuilds the lists";
     let holds = |slot: &Slot, fields: [usize; 2], ids: [u32; 2]| {
         fields.map(|at| u64_at(slot.bytes, at)) == ids.map(u64::from)
     };
