@@ -44,6 +44,27 @@ onEachBackend("hybrid ranking", (open) => {
     expect(hit?.similarity).toBeCloseTo(Number(plain?.similarity), 4);
   });
 
+  test("similarity is exact among thousands of memories too", async () => {
+    const { db } = await open({ embedder: null });
+    const vector = (seed: number): number[] =>
+      Array.from({ length: 8 }, (_, i) => Math.sin(seed * (i + 1)));
+    await db.memorizeMany(
+      Array.from({ length: 2100 }, (_, at) => ({
+        content: `note ${at}`,
+        embedding: vector(at + 1),
+      })),
+    );
+    const embedding = vector(0.5);
+    const exact = await db.search(embedding, { topK: 2100, exact: true });
+    const hits = await db.recall("note 77", { embedding });
+    expect(textsOf(hits)).toContain("note 77");
+    for (const { memory, similarity } of hits) {
+      const wanted = Number(exact.find(({ id }) => id === memory.id)?.similarity);
+      expect(Math.abs(similarity - wanted)).toBeLessThan(6e-5);
+      expect(memory).not.toHaveProperty("embedding");
+    }
+  });
+
   test("a named author's memory comes first, and others still come", async () => {
     const { db } = await open();
     await db.memorizeMany([

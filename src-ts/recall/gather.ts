@@ -27,11 +27,11 @@ export async function gather(store: MemoryStore, request: RankRequest): Promise<
     neighbours: NEIGHBOURS,
     authors: question.authors.map((author) => author.name),
     entities: [...new Set(entities)],
+    allowEstimates: vectors.length > 0 && request.minSimilarity === undefined,
   });
-  return new Pool(question, set, request.now, entities.length);
+  return new Pool(question, vectors, set, request.now, entities.length);
 }
 
-/** The first vector ranks, and the last is of the question as it was asked. They are often one. */
 async function queryVectors(question: Question, request: RankRequest): Promise<Float32Array[]> {
   const { query, embedding, embed, minSimilarity } = request;
   if (embedding) return [embedding];

@@ -6,6 +6,8 @@ import { gather } from "./gather.js";
 import type { Pool } from "./pool.js";
 import type { RankRequest, ScoredMemory, Signals } from "./request.js";
 import { SIGNALS } from "./signals/index.js";
+import { withExactSimilarity } from "./similarity.js";
+import { holdsSpentTurn, withSpentTurnsLast } from "./spent-turns.js";
 import { WEIGHTS, type Weights } from "./weights.js";
 
 /** The short list holds this many more than were asked for, and never fewer than the least. */
@@ -34,12 +36,16 @@ export async function rankHybrid(
   await fetchTexts(store, pool, shortList);
   // A memory that was erased since the candidates were gathered is left out.
   const held = shortList.filter((row) => pool.memories.has(row));
-  return best(pool, held, weights, topK).flatMap((row) => {
+  const hits = best(pool, held, weights, topK).flatMap((row) => {
     const memory = pool.memories.get(row);
     return memory
       ? { memory, similarity: pool.similarity(row), ...explain(pool, row, weights) }
       : [];
   });
+  const asked = pool.vectors.at(-1);
+  const found = pool.set.estimated && asked ? await withExactSimilarity(store, hits, asked) : hits;
+  if (!holdsSpentTurn(pool)) return found;
+  return withSpentTurnsLast(found, request, (narrowed) => rankHybrid(store, narrowed, weights));
 }
 
 /** Brings these rows' memories into the pool, and the turns before them that `reply` reads. */

@@ -30,10 +30,11 @@ export class Pool {
   /** For each thread, the highest closeness among its candidates. */
   readonly threadCloseness: Float64Array;
   readonly #window: Int32Array;
-  readonly #vectorCount: number;
 
   constructor(
     readonly question: Question,
+    /** The first ranks, and the last is of the question as it was asked. They are often one. */
+    readonly vectors: Float32Array[],
     readonly set: CandidateSet,
     /** What ages are measured from. */
     readonly now: number,
@@ -41,9 +42,8 @@ export class Pool {
     readonly entityCount: number,
   ) {
     this.rows = set.rows;
-    this.#vectorCount = set.rows.count === 0 ? 0 : set.rows.cosines.length / set.rows.count;
     this.rarity = rarities(question, set);
-    this.closeness = closenesses(set, this.#vectorCount);
+    this.closeness = closenesses(set, vectors.length);
     this.threadCloseness = new Float64Array(set.threads.size.length);
     this.closeness.forEach((value, row) => {
       const thread = this.thread(row);
@@ -56,9 +56,9 @@ export class Pool {
     return this.rows.ids.slice(row * 32, row * 32 + 32);
   }
 
-  /** The cosine with the question as it was asked, which is the last vector; 0 if there is none. */
+  /** The cosine with the question as it was asked, or 0 if there is none. */
   similarity(row: number): number {
-    return this.rows.cosines[(row + 1) * this.#vectorCount - 1] || 0;
+    return this.rows.cosines[(row + 1) * this.vectors.length - 1] || 0;
   }
 
   /** The row's thread, or -1 if it has none or is alone in it. */

@@ -37,6 +37,8 @@ export interface CandidateQuery {
   authors: string[];
   /** The distinct tags that the `entityMatches` column counts. */
   entities: string[];
+  /** Lets a store save time by giving the rows' cosines to within about 0.001. */
+  allowEstimates?: boolean;
 }
 
 /** One row for each candidate, in the order of writing. */
@@ -84,6 +86,8 @@ export interface CandidateSet {
    */
   cosineMean: number;
   cosineDeviation: number;
+  /** Present if the rows' cosines are estimates. */
+  estimated?: true;
   rows: CandidateRows;
   threads: CandidateThreads;
 }

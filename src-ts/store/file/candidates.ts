@@ -1,7 +1,7 @@
 import type { CandidateQuery, CandidateSet } from "../candidates.js";
 import type { Connection } from "./connection.js";
 
-type Figures = Pick<CandidateSet, "total" | "meanLength" | "cosineMean" | "cosineDeviation">;
+type Figures = Omit<CandidateSet, "termHolders" | "rows" | "threads">;
 
 interface ColumnType<Column> {
   new (buffer: ArrayBufferLike, offset: number, length: number): Column;

@@ -12,6 +12,8 @@ use crate::vectors::Nearest;
 use crate::{NodeId, Reader, Result};
 
 const COSINE_SAMPLE: usize = 256;
+/// Among more memories than this, most exact vectors are a read from the disk.
+const MOST_WITHOUT_ESTIMATES: usize = 2_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -40,6 +42,7 @@ pub struct CandidateQuery {
     pub neighbours: usize,
     pub authors: Vec<String>,
     pub entities: Vec<String>,
+    pub allow_estimates: bool,
 }
 
 /// The columns cross to JavaScript as bytes, so they are left out of the JSON.
@@ -50,6 +53,9 @@ pub struct CandidateSet {
     pub mean_length: f64,
     pub cosine_mean: f64,
     pub cosine_deviation: f64,
+    /// The cosines are from the 8-bit copies.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub estimated: bool,
     /// The candidates' uids run together, in the order of writing.
     pub ids: String,
     #[serde(skip)]
@@ -110,19 +116,14 @@ impl Reader {
         let mut set = CandidateSet {
             total: selection.count,
             mean_length: selection.mean_length(self)?,
+            estimated: query.allow_estimates && selection.count > MOST_WITHOUT_ESTIMATES,
             ..CandidateSet::default()
         };
         let scores = bm25::score(&lists, set.total, set.mean_length as f32);
         let mut ids = Vec::new();
         for pick in &query.picks {
-            let narrow = |within| self.narrow(Some(&selection.ids), within).map(Selection::new);
-            let narrowed = pick.within.as_ref().map(narrow).transpose()?;
-            ids.extend(self.pick(
-                pick,
-                narrowed.as_ref().unwrap_or(&selection),
-                vectors.first(),
-                &scores,
-            )?);
+            let among = self.select_within(&query.filter, pick.within.as_ref())?;
+            ids.extend(self.pick(pick, &among, vectors.first(), &scores)?);
         }
         let threads = self.add_neighbours(&mut ids, &selection.ids, query.neighbours)?;
         if let Some(vector) = vectors.first() {
@@ -135,7 +136,7 @@ impl Reader {
             for vector in &vectors {
                 set.columns
                     .cosines
-                    .push(self.cosine(vector, NodeId(id), true)?.unwrap_or(f32::NAN));
+                    .push(self.cosine(vector, NodeId(id), !set.estimated)?.unwrap_or(f32::NAN));
             }
         }
         Ok(set)

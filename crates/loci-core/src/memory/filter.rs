@@ -108,9 +108,12 @@ pub(crate) struct Selection {
     sample: OnceLock<Vec<u32>>,
 }
 
+/// A filter, and the one that narrows it further, if any.
+type SelectionKey = (Filter, Option<Filter>);
+
 /// The latest selections of the present revision, most recent last.
 #[derive(Default)]
-pub(crate) struct Selections(Vec<(Filter, Arc<Selection>)>);
+pub(crate) struct Selections(Vec<(SelectionKey, Arc<Selection>)>);
 
 fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
     match cell.get() {
@@ -157,13 +160,30 @@ impl Selection {
 
 impl Reader {
     pub(crate) fn select(&self, filter: &Filter) -> Result<Arc<Selection>> {
+        self.select_within(filter, None)
+    }
+
+    pub(crate) fn select_within(
+        &self,
+        filter: &Filter,
+        within: Option<&Filter>,
+    ) -> Result<Arc<Selection>> {
+        let is_wanted = |key: &SelectionKey| key.0 == *filter && key.1.as_ref() == within;
         let remembered = {
             let selections = &mut self.derived()?.selections.0;
-            selections.iter().rposition(|entry| entry.0 == *filter).map(|at| selections.remove(at))
+            selections.iter().rposition(|entry| is_wanted(&entry.0)).map(|at| selections.remove(at))
         };
         let entry = match remembered {
             Some(entry) => entry,
-            None => (filter.clone(), Arc::new(self.evaluate(filter)?)),
+            None => {
+                let selection = match within {
+                    Some(within) => {
+                        Selection::new(self.narrow(Some(&self.select(filter)?.ids), within)?)
+                    }
+                    None => self.evaluate(filter)?,
+                };
+                ((filter.clone(), within.cloned()), Arc::new(selection))
+            }
         };
         let (selection, selections) = (entry.1.clone(), &mut self.derived()?.selections.0);
         selections.push(entry);
