@@ -36,7 +36,7 @@ impl From<Error> for Failure {
             Error::Storage(error) => storage_code(error),
             Error::InvalidArgument(_) => "INVALID_ARGUMENT",
             Error::MemoryNotFound(_) => "MEMORY_NOT_FOUND",
-            Error::NodeNotFound(_) => "NODE_NOT_FOUND",
+            Error::NodeNotFound(_) | Error::UidNotFound(_) => "NODE_NOT_FOUND",
             Error::EdgeNotFound(_) => "EDGE_NOT_FOUND",
             Error::LimitExceeded(_) => "LIMIT_EXCEEDED",
             Error::ModelMismatch(_) => "MODEL_MISMATCH",

@@ -15,6 +15,8 @@ pub enum Error {
     MemoryNotFound(Uid),
     #[error("node {0} does not exist")]
     NodeNotFound(NodeId),
+    #[error("no node has the uid {0}")]
+    UidNotFound(Uid),
     #[error("edge {0} does not exist")]
     EdgeNotFound(EdgeId),
     #[error("{0}")]

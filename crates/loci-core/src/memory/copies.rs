@@ -118,14 +118,8 @@ impl Writer {
                 self.put_node_copy(id, version, labels, properties.0)
             }
             GraphRecord::Edge { id, version, label, from, to, properties } => {
-                let end = |reader: &Reader, uid| {
-                    let missing = || {
-                        Error::InvalidArgument(format!(
-                            "the edge {id} ends at {uid}, which is not here"
-                        ))
-                    };
-                    reader.node_by_uid(uid)?.ok_or_else(missing)
-                };
+                let end =
+                    |reader: &Reader, uid| reader.node_by_uid(uid)?.ok_or(Error::UidNotFound(uid));
                 self.put_edge_copy((id, Some(version)), [from, to], end, &label, &properties.0)
             }
         }
