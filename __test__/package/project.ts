@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { expect, it } from "vitest";
+import { itServesAgents } from "./agents.js";
 
 /** The checkout. */
 export const ROOT: string = fileURLToPath(new URL("../..", import.meta.url));
@@ -45,6 +46,8 @@ export async function installInto(project: string, ...args: string[]): Promise<v
 
 /** Declares the tests that every way of installing must pass. */
 export function itWorksAsDocumented(project: string): void {
+  itServesAgents(project);
+
   it.each([
     ["example.mjs", `import { LociDB } from "locidb";${EXAMPLE}`],
     ["example.cjs", `const { LociDB } = require("locidb"); (async () => {${EXAMPLE}})();`],

@@ -23,12 +23,13 @@ const SHORTEST_TEXT = 40;
 const TOKEN = /[A-Z]?[a-z]{1,3}|\d{1,3}|[!-/:-@[-`{-~]{1,2}|[^ ]/g;
 
 /** More than today's tokenizers make of prose, ids or JSON. Other scripts count by their bytes. */
-export function estimateTokens(text: string): number {
+function estimateTokens(text: string): number {
   const extraBytes = Buffer.byteLength(text) - text.length;
   return Math.max((text.match(TOKEN)?.length ?? 0) + extraBytes * 0.75, text.length / 4);
 }
 
-function fits(value: unknown, tokens: number): boolean {
+/** Whether a value's JSON is within so many tokens. */
+export function fits(value: unknown, tokens: number): boolean {
   const json = toJson(value);
   return json.length <= tokens * 4 && estimateTokens(json) <= tokens;
 }

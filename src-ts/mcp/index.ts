@@ -3,10 +3,12 @@
 import type { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import type { LociDB } from "../memory/locidb.js";
 import { checkOptions } from "../options.js";
-import { HTTP_OPTIONS, type HttpOptions, type HttpServer, httpSettings, listen } from "./http.js";
+import { type HttpServer, listen } from "./http.js";
+import { HTTP_OPTIONS, type HttpOptions, httpSettings } from "./http-options.js";
 import { databaseService, MCP_OPTIONS, type McpOptions } from "./service.js";
 
-export type { HttpOptions, HttpServer } from "./http.js";
+export type { HttpServer } from "./http.js";
+export type { HttpOptions } from "./http-options.js";
 export type { McpOptions, ToolSet } from "./service.js";
 
 /** A server of the official SDK, to connect to any of its transports. The database stays yours. */

@@ -1,6 +1,6 @@
 // What the server tells a model when it connects.
 
-import type { ServerFacts } from "./tools/find.js";
+import type { ServerFacts } from "./tool.js";
 
 const RECALLING = `This server is your long-term memory. It outlasts the conversation.
 - At the start of a task, call loci_context with the task.

@@ -18,15 +18,9 @@ import { instructions } from "./instructions.js";
 import { lielFileTools } from "./liel/files.js";
 import { lielReadTools } from "./liel/read.js";
 import { lielWriteTools } from "./liel/write.js";
-import type { Tool } from "./tool.js";
+import type { ServerFacts, Tool } from "./tool.js";
 import { fileTools } from "./tools/files.js";
-import {
-  contextTool,
-  healthTool,
-  recallTool,
-  type ServerFacts,
-  timelineTool,
-} from "./tools/find.js";
+import { contextTool, healthTool, recallTool, timelineTool } from "./tools/find.js";
 import { graphReadTools, graphWriteTools } from "./tools/graph.js";
 import { personaTool } from "./tools/persona.js";
 import { correctTool, forgetTool, memorizeTool } from "./tools/write.js";
@@ -46,6 +40,17 @@ export interface McpOptions {
 
 /** The names in `McpOptions`. */
 export const MCP_OPTIONS = ["tools", "readOnly", "scope"] as const;
+
+const MEMORY_TOOLS: ((db: LociDB, facts: ServerFacts) => Tool)[] = [
+  memorizeTool,
+  recallTool,
+  contextTool,
+  correctTool,
+  forgetTool,
+  personaTool,
+  timelineTool,
+  healthTool,
+];
 
 const checkToolSet = oneOf<ToolSet>(["memory", "graph", "all", "liel"]);
 
@@ -113,10 +118,7 @@ export async function databaseService(db: LociDB, options?: McpOptions): Promise
   const view = scope === null ? db : db.scoped(scope);
   const hasGraph = set === "all" && scope === null && !isPostgresUrl(facts.path ?? "");
   const tools = [
-    ...[memorizeTool, recallTool, contextTool, correctTool, forgetTool].map((tool) => tool(view)),
-    personaTool(view, readOnly),
-    timelineTool(view),
-    healthTool(view, facts),
+    ...MEMORY_TOOLS.map((tool) => tool(view, facts)),
     ...(hasGraph ? graphTools(served(db.graph, facts)) : []),
   ];
   return new Service("locidb", tools, facts);

@@ -1,5 +1,9 @@
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
+import { LIMITS } from "../memory/limits.js";
 import type { Service } from "./service.js";
+
+/** A longer message ends the connection, so this is above any record that a tool would refuse. */
+const MAX_MESSAGE_BYTES = 2 * LIMITS.recordBytes;
 
 /** Serves on standard input and output until the input ends or `signal` aborts. */
 export async function serveStdio(
@@ -16,7 +20,9 @@ export async function serveStdio(
     signal.addEventListener("abort", resolve);
     server.onclose = () => resolve(undefined);
   });
-  await server.connect(new StdioServerTransport());
+  await server.connect(
+    new StdioServerTransport(process.stdin, process.stdout, { maxBufferSize: MAX_MESSAGE_BYTES }),
+  );
   if (!signal.aborted) await ended;
   // A client may send its writes and hang up at once.
   await service.idle();

@@ -12,6 +12,13 @@ const MESSAGE_TOKENS = 1000;
 /** What a tool does to the database: a `change` may replace or remove what was there. */
 export type Effect = "read" | "add" | "change";
 
+/** What a server serves, as its instructions and `loci_health` tell it. */
+export interface ServerFacts {
+  path: string | null;
+  scope: string | null;
+  readOnly: boolean;
+}
+
 /** A tool, ready to be listed and called. */
 export interface Tool {
   effect: Effect;

@@ -3,7 +3,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import type { Command } from "commander";
 import { namesLielFile } from "../../graph/open.js";
-import type { HttpOptions } from "../../mcp/http.js";
+import type { HttpOptions } from "../../mcp/http-options.js";
 import type { ToolSet } from "../../mcp/service.js";
 import { UsageError } from "../failure.js";
 import type { GlobalOptions } from "../program.js";

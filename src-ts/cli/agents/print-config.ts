@@ -3,7 +3,7 @@
 
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
-import { endpointUrl, httpSettings } from "../../mcp/http.js";
+import { endpointUrl, httpSettings } from "../../mcp/http-options.js";
 import { isPostgresUrl } from "../../store/open.js";
 import { UsageError } from "../failure.js";
 import { print } from "../terminal.js";

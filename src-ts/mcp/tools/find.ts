@@ -3,8 +3,8 @@
 import { z } from "zod";
 import { LIMITS } from "../../memory/limits.js";
 import type { LociDB } from "../../memory/locidb.js";
-import { BUDGET, mostThatFit, windowOf, withCursor } from "../budget.js";
-import { defineTool, type Tool } from "../tool.js";
+import { BUDGET, fits, mostThatFit, windowOf, withCursor } from "../budget.js";
+import { defineTool, type ServerFacts, type Tool } from "../tool.js";
 import {
   cursorIn,
   cursorOut,
@@ -22,15 +22,8 @@ const CONTEXT_TOKENS = 1500;
 /** One long memory may take this part of a reply, unless fewer were asked for. */
 const SHARES = 4;
 
-/** What `loci_health` tells of the server. */
-export interface ServerFacts {
-  path: string | null;
-  scope: string | null;
-  readOnly: boolean;
-}
-
 /** `loci_recall`. */
-export function recallTool(db: LociDB): Tool {
+export function recallTool(db: LociDB, { readOnly }: ServerFacts): Tool {
   return defineTool({
     name: "loci_recall",
     title: "Recall memories",
@@ -58,7 +51,7 @@ export function recallTool(db: LociDB): Tool {
       const limit = topK ?? TOP_K;
       const depth = Math.min(offset + limit, LIMITS.topK);
       // Counting the earlier pages as used again would reorder what is being paged through.
-      const touch = offset === 0 && options.touch;
+      const touch = offset === 0 && !readOnly && options.touch;
       const found = await db.recall(query, { ...options, touch, topK: depth });
       const hits = found.slice(offset).map(({ memory, similarity, compositeScore }) => ({
         memory: showMemory(memory, tokens / Math.min(limit, SHARES)),
@@ -75,7 +68,7 @@ export function recallTool(db: LociDB): Tool {
 }
 
 /** `loci_context`. */
-export function contextTool(db: LociDB): Tool {
+export function contextTool(db: LociDB, { readOnly }: ServerFacts): Tool {
   return defineTool({
     name: "loci_context",
     title: "Load context",
@@ -93,9 +86,15 @@ export function contextTool(db: LociDB): Tool {
       ...FILTER,
     },
     output: { text: z.string(), memoryIds: texts.describe("In the order of their lines") },
-    async run({ query = "", maxTokens = CONTEXT_TOKENS, ...filter }) {
-      const { text, memories } = await db.context(query, { ...filter, maxTokens });
-      return { text, memoryIds: memories.map((memory) => memory.id) };
+    async run({ query = "", maxTokens, ...filter }) {
+      const within = async (budget: number, touch: boolean): Promise<object> => {
+        const { text, memories } = await db.context(query, { ...filter, maxTokens: budget, touch });
+        return { text, memoryIds: memories.map((memory) => memory.id) };
+      };
+      const result = await within(maxTokens ?? CONTEXT_TOKENS, !readOnly);
+      // `context` counts bytes, and hashes or keys take far more tokens to the byte than prose.
+      const isTooDense = maxTokens === undefined && !fits(result, BUDGET.usual);
+      return isTooDense ? within(CONTEXT_TOKENS / 2, false) : result;
     },
   });
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { LociDB } from "../../memory/locidb.js";
 import { clipText, mapped, pageOf, windowOf, withCursor } from "../budget.js";
-import { defineTool, type Tool } from "../tool.js";
+import { defineTool, type ServerFacts, type Tool } from "../tool.js";
 import { cursorIn, cursorOut } from "./fields.js";
 
 const KEY_TOKENS = 200;
@@ -14,7 +14,7 @@ const READ = {
 };
 
 /** `loci_persona`, which on a read-only server only reads. */
-export function personaTool(db: LociDB, readOnly: boolean): Tool {
+export function personaTool(db: LociDB, { readOnly }: ServerFacts): Tool {
   const viewOf = (scope?: string): LociDB => (scope === undefined ? db : db.scoped(scope));
   const common = {
     name: "loci_persona",
