@@ -5,6 +5,12 @@
  */
 export const ENTRIES = {
   index: "src-ts/index.ts",
+  openai: "src-ts/adapters/openai.ts",
+  anthropic: "src-ts/adapters/anthropic.ts",
+  langchain: "src-ts/adapters/langchain.ts",
+  langgraph: "src-ts/adapters/langgraph.ts",
+  ai: "src-ts/adapters/ai.ts",
+  mcp: "src-ts/mcp/index.ts",
 };
 
 /** The `loci` command. */
