@@ -61,18 +61,7 @@ export class Pacer {
   }
 }
 
-/** Follows a listing's cursor to its end. */
-export async function* pages<Item>(
-  fetchPage: (page: { limit: number; cursor?: string }) => Promise<Page<Item>>,
-  limit = PAGE_SIZE,
-): AsyncGenerator<Item[]> {
-  let cursor: string | undefined;
-  do {
-    const page = await fetchPage({ limit, cursor });
-    yield page.items;
-    cursor = page.cursor ?? undefined;
-  } while (cursor !== undefined);
-}
+export { pagesOf as pages } from "../store/copy.js";
 
 /** The first `limit` items of a listing, or all of them, fetched a page at a time. */
 export async function collect<Item>(

@@ -20,22 +20,17 @@ export interface CopyCounts {
 /** Follows a listing's cursors to its end. */
 export async function* pagesOf<Item>(
   list: (page: PageQuery) => Promise<Page<Item>>,
+  limit = PAGE_SIZE,
 ): AsyncGenerator<Item[]> {
   let cursor: string | undefined;
   do {
-    const page = await list({ limit: PAGE_SIZE, cursor });
+    const page = await list({ limit, cursor });
     yield page.items;
     cursor = page.cursor ?? undefined;
   } while (cursor !== undefined);
 }
 
-/** The change that gives another store this memory. */
-export function copyOfMemory({
-  sequence: _,
-  version,
-  vectors = [],
-  ...memory
-}: StoredMemory): Change {
+function copyOfMemory({ sequence: _, version, vectors = [], ...memory }: StoredMemory): Change {
   return { op: "add", memory, vectors, version };
 }
 

@@ -153,7 +153,7 @@ describeStores("the plain graph", ({ storeWith }) => {
     expect(await inPages(1, (page) => store.graphRecords(page))).toEqual(records);
     expect(await passing(store)).toEqual([1]);
     expect(await linksOf(store)).toEqual([]);
-    await expectCode(write(store, put(edge(22, 11, 99))), "INVALID_ARGUMENT");
+    await expectCode(write(store, put(edge(22, 11, 99))), "NODE_NOT_FOUND");
   });
 
   it("is copied by id and version", async () => {

@@ -7,6 +7,7 @@ import { loci, lociJson } from "../../support/cli.js";
 import { expectCode, openAt } from "../../support/database.js";
 import { runSql, schemaOf, tempPostgresUrl } from "../../support/postgres.js";
 import { tempPath } from "../../support/temp.js";
+import { contentOf } from "../../sync/support.js";
 
 /** A file with every sort of record. Its vectors are from a model that the command does not have. */
 async function richFile(): Promise<string> {
@@ -91,6 +92,21 @@ it("finishes a conversion that failed half way", async () => {
   await lociJson(["convert", path, url]);
   expect(await everything(db)).toEqual(await everything(await openAt(path)));
   expect(await loci(["convert", path, url])).toMatchObject({ status: 2 });
+});
+
+it("syncs a file with a server, both ways", async () => {
+  const [path, url] = [await richFile(), await tempPostgresUrl()];
+  expect(await lociJson(["sync", path, url])).toMatchObject({ changed: true });
+  const [file, server] = [await openAt(path), await openAt(url)];
+  const { id } = await server.memorize("Written on the server");
+  const [billing] = await file.recall("GCP bills monthly", { touch: false });
+  await file.forget(String(billing?.memory.id), { hard: true });
+
+  await lociJson(["sync", url, path]);
+  expect(await file.get(id)).toMatchObject({ content: "Written on the server" });
+  expect(await server.get(String(billing?.memory.id))).toBeNull();
+  expect(await contentOf(server)).toEqual(await contentOf(file));
+  expect(await lociJson(["sync", path, url])).toMatchObject({ changed: false });
 });
 
 it("takes a URL in LOCI_DB, and refuses what only a file can do", async () => {

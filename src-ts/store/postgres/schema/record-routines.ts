@@ -80,7 +80,7 @@ BEGIN
     SELECT node INTO missing FROM unnest(ARRAY[plain.from_id, plain.to_id]) node
     WHERE (SELECT id FROM directory WHERE id = node) IS NULL;
     IF FOUND THEN
-      PERFORM fail('INVALID_ARGUMENT', format(
+      PERFORM fail('NODE_NOT_FOUND', format(
         'The edge %s ends at %s, which is not here.', hex(plain.id), hex(missing)));
     END IF;
   ELSE
