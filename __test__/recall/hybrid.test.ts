@@ -50,14 +50,14 @@ onEachBackend("hybrid ranking", (open) => {
       Array.from({ length: 8 }, (_, i) => Math.sin(seed * (i + 1)));
     await db.memorizeMany(
       Array.from({ length: 2100 }, (_, at) => ({
-        content: `note ${at}`,
+        content: `note N-${at}`,
         embedding: vector(at + 1),
       })),
     );
     const embedding = vector(0.5);
     const exact = await db.search(embedding, { topK: 2100, exact: true });
-    const hits = await db.recall("note 77", { embedding });
-    expect(textsOf(hits)).toContain("note 77");
+    const hits = await db.recall("note N-77", { embedding });
+    expect(textsOf(hits)).toContain("note N-77");
     for (const { memory, similarity } of hits) {
       const wanted = Number(exact.find(({ id }) => id === memory.id)?.similarity);
       expect(Math.abs(similarity - wanted)).toBeLessThan(6e-5);
