@@ -43,7 +43,11 @@ export async function withProgress<Result>(
   try {
     return await work((label) => (done, total = null) => {
       const now = performance.now();
-      if (stage.label !== label) stage = { label, startedAt: now, doneAtStart: done };
+      if (stage.label !== label) {
+        // There is no rate to show yet.
+        stage = { label, startedAt: now, doneAtStart: done };
+        return;
+      }
       if (!visible || now - drawnAt < REDRAW_MS) return;
       const rate = ((done - stage.doneAtStart) * 1000) / Math.max(1, now - stage.startedAt);
       const line = progressLine(label, done, total, rate);

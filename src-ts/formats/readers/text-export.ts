@@ -54,10 +54,10 @@ async function* listItems(
   let afterBlank = false;
   for await (const text of lines(source)) {
     line++;
-    // Python writes a memory's own headings unescaped, but never after a blank line of ours.
+    // Python leaves a memory's own headings unescaped, so one within an item stays its text.
     const isStructure =
       kind === "context_prompt" &&
-      (KNOWN_SECTIONS.has(text.trim()) || (afterBlank && /^(#+ |---\s*$)/.test(text)));
+      (KNOWN_SECTIONS.has(text.trim()) || ((afterBlank || !item) && /^(#+ |---\s*$)/.test(text)));
     if (isStructure || bullet.test(text)) {
       if (item) yield item;
       item = isStructure ? undefined : { text: text.slice(2), line, section };
