@@ -108,7 +108,7 @@ export async function compress(context: MemoryContext, options: unknown): Promis
   return inTurn(context, async (commit) => {
     const current = await stillCurrent(context, groups);
     throwIfAborted(settings.signal);
-    if (current.length > 0) await commit(current.flatMap(changesFor), model);
+    if (current.length > 0) await commit(await changesFor(current), model);
     return current.length;
   });
 }
@@ -216,15 +216,22 @@ async function stillCurrent(context: MemoryContext, groups: Group[]): Promise<Gr
   });
 }
 
-function changesFor({ members, summary }: Group): Change[] {
-  const { id: sourceId, timestamp } = summary.memory;
-  const shared = { sourceId, relationship: SUMMARIZES, strength: 1, timestamp };
-  const retirements = members.flatMap(({ id }): Change[] => [
-    // An update, since a `forget` would take the time of the write and not the summary's.
-    { op: "update", id, fields: { deletedAt: timestamp } },
-    { op: "link", link: { ...shared, targetId: id, id: linkId(sourceId, id) } },
-  ]);
-  return [summary, ...retirements];
+async function changesFor(groups: Group[]): Promise<Change[]> {
+  const pacer = new Pacer();
+  const changes: Change[] = [];
+  for (const { members, summary } of groups) {
+    const { id: sourceId, timestamp } = summary.memory;
+    changes.push(summary);
+    for (const { id: targetId } of members) {
+      const id = linkId(sourceId, targetId);
+      const link = { id, sourceId, targetId, relationship: SUMMARIZES, strength: 1, timestamp };
+      // An update, since a `forget` would take the time of the write and not the summary's.
+      changes.push({ op: "update", id: targetId, fields: { deletedAt: timestamp } });
+      changes.push({ op: "link", link });
+      if (pacer.due) await pacer.pause();
+    }
+  }
+  return changes;
 }
 
 /** As unique as its ends, and the same wherever it is made. */
