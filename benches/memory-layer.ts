@@ -52,7 +52,15 @@ assert.deepEqual(await db.check(), { ok: true, problems: [] });
 await db.close();
 
 console.log(machine);
-printTable([`${items.length} memories`, "Seconds", "Longest hold of the event loop, ms"], rows);
+printTable(
+  [
+    `${items.length} memories`,
+    "Seconds",
+    "Processor seconds",
+    "Longest hold of the event loop, ms",
+  ],
+  rows,
+);
 console.log(
   `${conflicts.length} conflicts, the ${PLANTED} planted ones among them; ${summaries} summaries.`,
 );
@@ -62,9 +70,13 @@ async function measure<Result>(name: string, work: () => Promise<Result>): Promi
   delay.enable();
   // A hold is only seen between two samples.
   await sleep(5);
+  const before = process.cpuUsage();
   const { result, ms } = await timed(work);
+  const { user, system } = process.cpuUsage(before);
+  const processorSeconds = (user + system) / 1e6;
+  console.error(`${name}: ${processorSeconds.toFixed(2)} s of processor time`);
   await sleep(5);
   delay.disable();
-  rows.push([name, ms / 1000, delay.max / 1e6]);
+  rows.push([name, ms / 1000, processorSeconds, delay.max / 1e6]);
   return result;
 }
