@@ -141,7 +141,7 @@ describeStores("entries", ({ storeWith }) => {
 
 describeStores("the plain graph", ({ storeWith }) => {
   it("loses nothing, and lists nodes before edges", async () => {
-    const properties = {
+    const properties: PlainNode["properties"] = {
       text: AWKWARD,
       numbers: [1, 0.5, { $int: "-9223372036854775808" }, { $float: "NaN" }],
       map: { $map: { $int: "not a tag" } },
