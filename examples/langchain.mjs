@@ -24,7 +24,7 @@ console.log(messages.at(-1).text);
 
 await store.put(["recipes"], "satay", { name: "Chicken satay with peanut sauce" });
 await store.put(["recipes"], "sorbet", { name: "Lemon sorbet" });
-const [item] = await store.search(["recipes"], { query: "a cold dessert" });
+const [item] = await store.search(["recipes"], { query: "frozen citrus treat" });
 console.log(item.value.name);
 
 await db.close();
