@@ -7,7 +7,7 @@
 
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { bundledEmbedder } from "locidb";
+import { embedTexts } from "../src-ts/embed/embedder.js";
 import { gather } from "../src-ts/recall/gather.js";
 import { fetchTexts, rankHybrid } from "../src-ts/recall/hybrid.js";
 import type { RankRequest } from "../src-ts/recall/request.js";
@@ -15,7 +15,7 @@ import { SIGNALS } from "../src-ts/recall/signals/index.js";
 import { FITTED_WEIGHTS, WEIGHTS, type Weights } from "../src-ts/recall/weights.js";
 import type { MemoryStore } from "../src-ts/store/memory-store.js";
 import { openStore } from "../src-ts/store/open.js";
-import { loadSet } from "./lib/load-set.js";
+import { loadSet, rememberingEmbedder } from "./lib/load-set.js";
 import {
   asBareText,
   evidenceRecall,
@@ -48,7 +48,6 @@ const { values: flags, positionals } = parseArgs({
 });
 if (!positionals[0]) throw new Error("Name LoCoMo's folder or its combined file.");
 const folder = scratchFolder();
-const queryVectors = new Map<string, Promise<Float32Array[]>>();
 
 const conversations: { full: Measured; bare: Stored }[] = [];
 for (const [at, set] of readLocomo(positionals[0]).entries()) {
@@ -151,7 +150,7 @@ function requestFor(query: string): RankRequest {
   return {
     query,
     embedding: null,
-    embed: embedOnce,
+    embed: async (texts) => (await embedTexts(rememberingEmbedder, texts, "query")).flat(),
     model: null,
     filter: {},
     topK: 10,
@@ -159,17 +158,6 @@ function requestFor(query: string): RankRequest {
     now: Date.now(),
     touch: false,
   };
-}
-
-function embedOnce(texts: string[]): Promise<Float32Array[]> {
-  const key = JSON.stringify(texts);
-  const vectors =
-    queryVectors.get(key) ??
-    bundledEmbedder()
-      .embed(texts, "query")
-      .then((found) => found.map((vector) => Float32Array.from(vector)));
-  queryVectors.set(key, vectors);
-  return vectors;
 }
 
 function weightsOf(names: Name[], value: (name: Name) => number): Weights {

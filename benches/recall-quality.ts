@@ -7,9 +7,9 @@
 
 import { randomBytes } from "node:crypto";
 import { parseArgs } from "node:util";
-import { bundledEmbedder, type LociDB, type OpenOptions, type Ranking } from "locidb";
+import type { LociDB, OpenOptions, Ranking } from "locidb";
 import sqlite from "node-sqlite3-wasm";
-import { loadSet } from "./lib/load-set.js";
+import { loadSet, rememberingEmbedder } from "./lib/load-set.js";
 import {
   asBareText,
   evidenceRecall,
@@ -102,7 +102,7 @@ async function recall(
 
 async function cosine(set: QuestionSet): ReturnType<Method> {
   return askEach(asBareText(set), {}, async (db, question) => {
-    const [vector = []] = await bundledEmbedder().embed([question], "query");
+    const [vector = []] = await rememberingEmbedder.embed([question], "query");
     const hits = await db.search(vector, { topK: 20 });
     const keys = await Promise.all(hits.map(async ({ id }) => (await db.get(id))?.key ?? null));
     return DEPTHS.map((depth) => keys.slice(0, depth));

@@ -20,7 +20,7 @@ onEachBackend("hybrid ranking", (open) => {
     const { db } = await open();
     await db.memorizeMany([
       { content: "ABC-123 broke today", author: "Ada", thread: "t", importance: 1 },
-      { content: "a quiet lunch", author: "Bo", thread: "t", importance: 0 },
+      { content: "a quiet lunch", author: "Bo", thread: "t", importance: 0.01 },
       { content: "opposite", embedding: bagOfWords("ABC-123").map((value) => -value) },
     ]);
     const hits = await db.recall("When did Ada see ABC-123 today?");

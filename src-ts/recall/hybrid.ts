@@ -68,7 +68,12 @@ function best(pool: Pool, rows: number[], weights: Weights, count: number): numb
     const weight = weights[name];
     for (const row of rows) sums[row] = (sums[row] as number) + weight * signal(pool, row);
   }
-  return rows.sort((a, b) => (sums[b] as number) - (sums[a] as number) || a - b).slice(0, count);
+  // Sorting bare numbers is several times quicker, and leaves few rows to compare.
+  const least = sums.toSorted().at(-count) ?? 0;
+  return rows
+    .filter((row) => (sums[row] as number) >= least)
+    .sort((a, b) => (sums[b] as number) - (sums[a] as number) || a - b)
+    .slice(0, count);
 }
 
 /** Squeezes the sum into 0 to 1, keeping its order, and shares the result out among the signals. */

@@ -30,6 +30,10 @@ export class Pool {
   /** For each thread, the highest closeness among its candidates. */
   readonly threadCloseness: Float64Array;
   readonly #window: Int32Array;
+  readonly #threads: Int32Array;
+  readonly #matches: Float64Array;
+  readonly #allTerms: number[];
+  readonly #threadTerms: number[][];
 
   constructor(
     readonly question: Question,
@@ -45,10 +49,24 @@ export class Pool {
     this.rarity = rarities(question, set);
     this.closeness = closenesses(set, vectors.length);
     this.threadCloseness = new Float64Array(set.threads.size.length);
-    this.closeness.forEach((value, row) => {
-      const thread = this.thread(row);
-      if (value > (this.threadCloseness[thread] ?? value)) this.threadCloseness[thread] = value;
-    });
+    this.#threads = new Int32Array(set.rows.count).fill(-1);
+    for (let row = 0; row < set.rows.count; row++) {
+      const thread = set.rows.thread[row] as number;
+      if (thread < 0 || set.threads.size[thread] === 1) continue;
+      this.#threads[row] = thread;
+      this.threadCloseness[thread] = Math.max(
+        this.threadCloseness[thread] as number,
+        this.closeness[row] as number,
+      );
+    }
+    const terms = question.terms.map((_, term) => term);
+    this.#allTerms = terms;
+    this.#threadTerms = [];
+    for (let thread = 0; thread < set.threads.size.length; thread++) {
+      const start = thread * terms.length;
+      this.#threadTerms.push(terms.filter((term) => set.threads.termHolders[start + term] !== 0));
+    }
+    this.#matches = matches(set, terms.length);
     this.#window = windows(set);
   }
 
@@ -63,8 +81,7 @@ export class Pool {
 
   /** The row's thread, or -1 if it has none or is alone in it. */
   thread(row: number): number {
-    const thread = this.rows.thread[row] as number;
-    return thread >= 0 && (this.set.threads.size[thread] as number) > 1 ? thread : -1;
+    return this.#threads[row] as number;
   }
 
   /** The row so many places along the thread, within `REACH`, or -1 if that is no candidate. */
@@ -74,18 +91,32 @@ export class Pool {
 
   /** How well a row matches a term: 0 without it, and 1 for one use in a text of the mean length. */
   match(row: number, term: number): number {
-    const count = this.rows.termCounts[row * this.rarity.length + term] as number;
-    if (count === 0) return 0;
-    const length = (this.rows.length[row] as number) / (this.set.meanLength || 1);
-    const norm = 1 - LENGTH_EFFECT + LENGTH_EFFECT * Math.min(length, MAX_RELATIVE_LENGTH);
-    return (count * (SATURATION + 1)) / (count + SATURATION * norm);
+    return this.#matches[row * this.rarity.length + term] as number;
+  }
+
+  /** The only terms that a row or its neighbours can hold. Most rows have few, which saves time. */
+  termsAround(row: number): number[] {
+    const thread = this.thread(row);
+    return thread < 0 ? this.#allTerms : (this.#threadTerms[thread] as number[]);
   }
 }
 
+function matches({ rows, meanLength }: CandidateSet, termCount: number): Float64Array {
+  const values = new Float64Array(rows.termCounts.length);
+  for (let at = 0; at < values.length; at++) {
+    const count = rows.termCounts[at] as number;
+    if (count === 0) continue;
+    const length = (rows.length[Math.floor(at / termCount)] as number) / (meanLength || 1);
+    const norm = 1 - LENGTH_EFFECT + LENGTH_EFFECT * Math.min(length, MAX_RELATIVE_LENGTH);
+    values[at] = (count * (SATURATION + 1)) / (count + SATURATION * norm);
+  }
+  return values;
+}
+
 /** Terms that no memory holds count in the scale, so that one stray match is not a full match. */
-function rarities({ roles }: Question, { total, termHolders }: CandidateSet): number[] {
+function rarities({ names }: Question, { total, termHolders }: CandidateSet): number[] {
   const values = Array.from(termHolders, (holders, term) =>
-    roles[term] === "name" ? 0 : Math.log(1 + (total - holders + 0.5) / (holders + 0.5)),
+    names.includes(term) ? 0 : Math.log(1 + (total - holders + 0.5) / (holders + 0.5)),
   );
   const scale = Math.hypot(...values) || 1;
   return values.map((value) => value / scale);

@@ -11,8 +11,10 @@ import { asksTime } from "./time-words.js";
 export interface Question {
   /** What to look up. */
   terms: string[];
-  /** For each term, whether it is a keyword, an exact identifier, or part of an author's name. */
-  roles: ("keyword" | "identifier" | "name")[];
+  /** The places in `terms` of those that only their exact spelling means. */
+  identifiers: number[];
+  /** The places in `terms` of authors' names, which are no keywords. */
+  names: number[];
   /** The question with its authors in the first person, if it names any. */
   rephrased: string | null;
   authors: NamedAuthor[];
@@ -36,13 +38,16 @@ export async function readQuestion(store: MemoryStore, request: RankRequest): Pr
   // In "Who is Ada?" the name is all that there is to look for.
   const asksMore = names.length > 0 && terms.some((term) => !names.includes(term));
   const isOneWord = !/\s/.test(query.trim());
+  const isExact = (term: string): boolean =>
+    names.includes(term)
+      ? !asksMore
+      : isIdentifier(term) || (isOneWord && /^\S+['-]\S+$/.test(term));
+  const placesOf = (test: (term: string) => boolean): number[] =>
+    terms.flatMap((term, at) => (test(term) ? at : []));
   return {
     terms,
-    roles: terms.map((term) => {
-      if (names.includes(term)) return asksMore ? "name" : "identifier";
-      const isExact = isIdentifier(term) || (isOneWord && /^\S+['-]\S+$/.test(term));
-      return isExact ? "identifier" : "keyword";
-    }),
+    identifiers: placesOf(isExact),
+    names: asksMore ? placesOf((term) => names.includes(term)) : [],
     rephrased: asksMore ? inFirstPerson(query, spans) : null,
     authors,
     periods,

@@ -9,7 +9,7 @@ const NEARNESS = [0.5, 0.5, 1, 1, 0, 0.85, 0.7, 0.4, 0.4];
 /** BM25: the question's words in the memory, by rarity. */
 export function keywords(pool: Pool, row: number): number {
   let sum = 0;
-  for (let term = 0; term < pool.rarity.length; term++) {
+  for (const term of pool.termsAround(row)) {
     sum += (pool.rarity[term] as number) * pool.match(row, term);
   }
   return sum;
@@ -17,23 +17,17 @@ export function keywords(pool: Pool, row: number): number {
 
 /** The share of the question's identifiers, such as `ABC-123` or `C++`, that it holds exactly. */
 export function identifier(pool: Pool, row: number): number {
-  const { roles } = pool.question;
-  let asked = 0;
-  let held = 0;
-  for (let term = 0; term < roles.length; term++) {
-    if (roles[term] !== "identifier") continue;
-    asked++;
-    if (pool.match(row, term) > 0) held++;
-  }
-  return asked === 0 ? 0 : held / asked;
+  const { identifiers } = pool.question;
+  if (identifiers.length === 0) return 0;
+  return identifiers.filter((term) => pool.match(row, term) > 0).length / identifiers.length;
 }
 
 /** The words that it lacks and its neighbours in the thread hold. */
 export function nearbyKeywords(pool: Pool, row: number): number {
   if (pool.thread(row) < 0) return 0;
   let sum = 0;
-  for (let term = 0; term < pool.rarity.length; term++) {
-    if (!threadHolds(pool, row, term) || pool.match(row, term) > 0) continue;
+  for (const term of pool.termsAround(row)) {
+    if (pool.match(row, term) > 0) continue;
     let best = 0;
     for (let offset = -REACH; offset <= REACH; offset++) {
       const other = pool.neighbour(row, offset);
@@ -49,10 +43,8 @@ export function nearbyKeywords(pool: Pool, row: number): number {
 export function threadKeywords(pool: Pool, row: number): number {
   if (pool.thread(row) < 0) return 0;
   let sum = 0;
-  for (let term = 0; term < pool.rarity.length; term++) {
-    if (threadHolds(pool, row, term) && pool.match(row, term) === 0) {
-      sum += pool.rarity[term] as number;
-    }
+  for (const term of pool.termsAround(row)) {
+    if (pool.match(row, term) === 0) sum += pool.rarity[term] as number;
   }
   return sum;
 }
@@ -62,7 +54,7 @@ export function reply(pool: Pool, row: number): number {
   const previous = pool.neighbour(row, -1);
   if (previous < 0) return 0;
   let sum = 0;
-  for (let term = 0; term < pool.rarity.length; term++) {
+  for (const term of pool.termsAround(row)) {
     if (pool.match(row, term) > 0) continue;
     sum += (pool.rarity[term] as number) * pool.match(previous, term);
   }
@@ -70,8 +62,4 @@ export function reply(pool: Pool, row: number): number {
   const text = pool.memories.get(previous)?.content;
   if (text === undefined) return sum / 2;
   return /[?？؟]/.test(text) ? sum : 0;
-}
-
-function threadHolds(pool: Pool, row: number, term: number): boolean {
-  return pool.set.threads.termHolders[pool.thread(row) * pool.rarity.length + term] !== 0;
 }

@@ -26,8 +26,7 @@ export function author(pool: Pool, row: number): number {
     const subject = authors.find((named) => speaksOf(text, named.name));
     return subject ? worth(subject) : 0;
   }
-  const { roles } = pool.question;
-  if (!roles.some((role, term) => role === "name" && pool.match(row, term) > 0)) return 0;
+  if (!pool.question.names.some((term) => pool.match(row, term) > 0)) return 0;
   // Within a conversation, a name is more often a greeting.
   return pool.thread(row) < 0 ? 1 : 0.4;
 }
