@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { publint } from "publint";
-import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { ENTRIES } from "../../scripts/entries.mjs";
 import { VERSION } from "../../src-ts/version.js";
 import { suiteFolder } from "../support/temp.js";
+import { serve } from "../viewer/serve.js";
 import { installInto, itWorksAsDocumented, ROOT, runIn, runScript } from "./project.js";
 
 describe("the packed archive, installed with scripts off", () => {
@@ -90,6 +91,18 @@ describe("the packed archive, installed with scripts off", () => {
     expect((await runScript(project, "missing.mjs", source)).stdout).toMatch(
       /^EMBEDDING_FAILED .*model\.onnx is missing\. Install locidb again.*\n0\n$/,
     );
+  });
+
+  it("serves the viewer, whose libraries it does not install", async () => {
+    vi.stubEnv("LOCI_TEST_BIN", join(installed, "dist/loci.js"));
+    onTestFinished(() => void vi.unstubAllEnvs());
+    const { url } = await serve([":memory:"], { cwd: project });
+    for (const file of ["", "page.js", "page.css", "inter-latin.woff2"]) {
+      expect((await fetch(url.replace("/?", `/${file}?`))).status).toBe(200);
+    }
+    expect(readdirSync(join(project, "node_modules")).join()).not.toMatch(/preact|cytoscape|d3-/);
+    const licences = readFileSync(join(installed, "dist/viewer/THIRD_PARTY_LICENSES.txt"), "utf8");
+    expect(licences).toMatch(/^cytoscape \d/m);
   });
 
   it("carries the licences of what it bundles", () => {

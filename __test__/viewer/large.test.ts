@@ -22,8 +22,8 @@ it("fetches and shows only a little of 100,000 memories and a node of 5,000 edge
     await page.goto(`${url}#/${route}`);
     await use();
     expect(await page.locator("*").count(), route).toBeLessThan(MOST_ELEMENTS);
+    await eventually(() => sizes.length).toBeGreaterThan(0);
     const largest = Math.max(...(await Promise.all(sizes.splice(0))));
-    expect(largest, route).toBeGreaterThan(0);
     expect(largest, route).toBeLessThan(MOST_BYTES);
   }
 

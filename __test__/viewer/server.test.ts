@@ -118,10 +118,12 @@ describe("the guard", () => {
 
 describe("the calls", () => {
   it("search by keywords, and say so, when the file has another model's vectors", async () => {
-    const { ask } = await serve([(await fileOf()).path]);
+    const { ask, post } = await serve([(await fileOf()).path]);
     const { items, notice } = await ask("memories", { query: "safe", filter: {} });
     expect(items.map((hit) => hit.memory.content)).toEqual([SECRET]);
     expect(notice).toMatch(/^Searched by keywords alone.*bag-of-words/);
+    const refused = await post("correct", { id: items[0]?.memory.id, content: "It is 1234" });
+    expect(await refused.json()).toMatchObject({ code: "MODEL_MISMATCH" });
   });
 
   it("hand a memory's key on to its correction", async () => {

@@ -51,7 +51,9 @@ async function latestMemories(subject: Subject, entities: string[]): Promise<num
 
 async function sampleOf(subject: Subject): Promise<number[]> {
   const memories = subject.db ? await latestMemories(subject, []) : [];
-  return [...memories, ...nodes(subject, {}).items.map((card) => card.id)];
+  const others = nodes(subject, {}).items.map((card) => card.id);
+  const room = Math.max(STEP - others.length, STEP / 2);
+  return [...memories.slice(0, room), ...others].slice(0, STEP);
 }
 
 function pathBetween(graph: Graph, from: number, to: number): number[] {

@@ -9,21 +9,21 @@ export interface Point {
   y: number;
 }
 
-/** An edge, as far as layout cares. A weak one is drawn longer. */
+/** An edge, as far as layout cares. A weak one has no name to make room for. */
 export interface Spring {
   source: string;
   target: string;
   weak: boolean;
 }
 
-const EDGE_LENGTH = 112;
-const WEAK_EDGE = 1.15;
+const EDGE_LENGTH = 124;
+const WEAK_EDGE = 0.85;
 const ROUNDS = 40;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 /** A node with its caption is wider than tall, so circles are packed and then stretched. */
-const STRETCH = 1.4;
-const RADIUS = 45;
+const STRETCH = 1.3;
+const RADIUS = 48;
 
 /**
  * Gives each node a place. Those in `known` start where they are and the rest beside a neighbour, so
@@ -72,8 +72,9 @@ function hopsBetween(ids: string[], springs: Spring[]): Float32Array {
       }
     }
   }
-  // Parts that nothing joins stay about as far apart as a packed drawing is wide.
-  return hops.map((length) => (Number.isFinite(length) ? length : 0.8 + Math.sqrt(count) / 2));
+  // Long ways are shortened, so that a chain curls up and the drawing needs less zooming out.
+  const unjoined = 0.8 + Math.sqrt(count) / 3;
+  return hops.map((length) => (Number.isFinite(length) ? length ** 0.8 : unjoined));
 }
 
 /** Moves each pair toward its distance, in steps that shrink from `boldness` to nearly nothing. */
