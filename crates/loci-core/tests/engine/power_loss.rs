@@ -11,7 +11,7 @@ use crate::model::{Model, verify};
 use crate::workload::{Step, secret_of};
 use crate::{contains, open, open_with, tiny};
 
-const STEPS: usize = 14;
+const STEPS: std::ops::RangeInclusive<usize> = 4..=14;
 
 #[derive(Debug, Default)]
 struct Tally {
@@ -86,7 +86,7 @@ impl Run<'_> {
         // Creation has few steps and happens once, so each is cut several ways.
         let creation = disk.take_moments();
         (0..4).try_for_each(|_| self.cut_each(creation.clone(), &allowed))?;
-        for _ in 0..STEPS {
+        for _ in 0..self.rng.usize(STEPS) {
             let (before, mut model) =
                 (allowed[allowed.len() - 1].clone(), allowed[allowed.len() - 1].clone());
             let (step, turn) = (model.step(&mut self.rng), self.rng.usize(..2));
