@@ -80,6 +80,142 @@ interface OpenAICompatibleEmbedderOptions extends PrefixOptions {
  * `INVALID_ARGUMENT`, and a failed call is `EMBEDDING_FAILED`. No message holds the key.
  */
 declare function openAICompatibleEmbedder(options: OpenAICompatibleEmbedderOptions): Embedder;
+/**
+ * A number that is stored as a Float64 even when it is whole: `new Float(1)` is `1.0`, which the
+ * graph tells from the integer `1`.
+ */
+declare class Float {
+  readonly value: number;
+  constructor(value: number);
+  valueOf(): number;
+  toJSON(): number;
+}
+/**
+ * What a property can hold. A whole `number` is stored as an Int64 and any other as a Float64; an
+ * Int64 beyond 2^53 comes back as a `bigint`. {@link Float} keeps a whole number a float.
+ */
+type GraphValue = null | boolean | number | bigint | string | Float | GraphValue[] | GraphProperties;
+/** Named values. Any name is allowed, and their order is not kept. */
+interface GraphProperties {
+  [name: string]: GraphValue;
+}
+/** A copy of a node. Its labels keep their order and repeats. */
+interface GraphNode {
+  id: number;
+  labels: string[];
+  properties: GraphProperties;
+}
+/** A copy of a directed edge. */
+interface GraphEdge {
+  id: number;
+  label: string;
+  from: number;
+  to: number;
+  properties: GraphProperties;
+}
+/** A node or its id. A memory or its id stands for that memory's node. */
+type NodeRef = number | string | {
+  readonly id: number | string;
+};
+/** An edge or its id. */
+type EdgeRef = number | {
+  readonly id: number;
+};
+/** One node of `addNodes`. */
+interface NewNode {
+  labels?: readonly string[];
+  properties?: GraphProperties;
+}
+/** One edge of `addEdges`. */
+interface NewEdge {
+  from: NodeRef;
+  label: string;
+  to: NodeRef;
+  properties?: GraphProperties;
+}
+/** A node's properties and fields in one object. A field hides a property of its name. */
+type FlatNode = GraphProperties & Omit<GraphNode, "properties">;
+/** An edge's properties and fields in one object. A field hides a property of its name. */
+type FlatEdge = GraphProperties & Omit<GraphEdge, "properties">;
+/** Which edges a walk follows. */
+interface WalkOptions {
+  /** One label or several. By default, any. */
+  edgeLabel?: string | readonly string[] | null;
+  /** `"out"` by default. `"both"` takes a node's outgoing edges, then its incoming ones. */
+  direction?: "out" | "in" | "both";
+}
+/** A node that a walk reached, and how many edges it took. */
+interface Visit {
+  node: GraphNode;
+  depth: number;
+}
+/** How many edges leave and enter a node. A self-loop counts once each way. */
+interface Degree {
+  out: number;
+  in: number;
+}
+/** An index on one property of the nodes with one label. */
+interface PropertyIndex {
+  label: string;
+  property: string;
+}
+/** What `Graph.info` reports. */
+interface GraphInfo {
+  /** The version of the graph's data model, as liel numbers it. */
+  version: "1.0";
+  nodeCount: number;
+  edgeCount: number;
+  /** In bytes. */
+  fileSize: number;
+}
+/** The options of `Graph.open`. */
+interface GraphOptions {
+  /** Refuses writes, and a file that does not exist. */
+  readOnly?: boolean;
+  /** Keeps every other handle out until this one is closed. */
+  exclusive?: boolean;
+  /** How long to wait for another writer before `BUSY`. 5,000 by default. */
+  busyTimeoutMs?: number;
+  /** `"full"` (the default): a commit survives power loss. `"normal"`: the latest may be lost. */
+  durability?: "full" | "normal";
+}
+/** `"idempotent"` reuses an edge with the same ends, label and properties. */
+type EdgeStrategy = "append" | "idempotent";
+/** What a matched node takes from the source: nothing, every property, or those that it lacks. */
+type NodeConflictPolicy = "keep_dst" | "overwrite_from_src" | "merge_props";
+/** The options of `mergeFrom`. */
+interface MergeOptions {
+  /** The properties whose values identify a node. Without it, every node is copied. */
+  nodeKey?: readonly string[] | null;
+  /** `"append"` by default. */
+  edgeStrategy?: EdgeStrategy;
+  /** `"keep_dst"` by default. */
+  onNodeConflict?: NodeConflictPolicy;
+}
+/** What `mergeFrom` did. The maps lead from the source's ids to this graph's. */
+interface MergeResult {
+  nodesCreated: number;
+  nodesReused: number;
+  edgesCreated: number;
+  edgesReused: number;
+  nodeIdMap: Map<number, number>;
+  edgeIdMap: Map<number, number>;
+}
+/** Where evidence is: at a `url`, at a `path`, or in a `system` under an `externalId`. */
+interface SourceDescription {
+  url?: string;
+  path?: string;
+  system?: string;
+  externalId?: string | number;
+  /** Such as `"issue"` or `"chat"`. By default `"url"` or `"file"`, after the location. */
+  sourceType?: string;
+  title?: string;
+  /** When it was fetched. The present by default. */
+  retrievedAt?: Date | string;
+  properties?: GraphProperties;
+}
+/** A description, or just a URL or a path. */
+type SourceInput = string | SourceDescription;
 /** Any value that JSON can hold. */
 type JsonValue = null | boolean | number | string | JsonValue[] | JsonObject;
 /** A JSON object. Key order is not kept. */
@@ -357,6 +493,8 @@ interface MemorizeOptions {
   embedding?: Vector | null;
   /** How many of the scope's newest memories that share a tag to link to. Default 8. */
   autoLink?: number;
+  /** Where it came from: a URL, a path, a description of a `Source`, or a node of the graph. */
+  source?: SourceInput | Exclude<NodeRef, string> | null;
 }
 /** One item of `memorizeMany`. */
 interface MemorizeItem extends MemorizeOptions {
@@ -483,6 +621,8 @@ interface TimelineOptions extends ScopeOption {
 interface ConflictCriteria extends ScopeOption {
   /** The least cosine. Default 0.85. */
   similarityThreshold?: number;
+  /** How many of its most similar earlier memories each is compared with. Default 32. */
+  neighbours?: number;
 }
 /** The options of `checkConflicts`. */
 interface ConflictOptions extends ConflictCriteria, JobOptions {}
@@ -533,6 +673,555 @@ interface CompressOptions extends ScopeOption, JobOptions {
 interface ContextOptions extends Omit<RecallOptions, "includeEmbedding"> {
   /** The budget, at four bytes of UTF-8 to a token. Default 2,000. */
   maxTokens?: number;
+}
+/** The formats that `export` writes. */
+declare const EXPORT_FORMATS: readonly ["native", "context_prompt", "snapshot", "jsonl", "csv"];
+/** The formats that `importFrom` reads. */
+declare const IMPORT_FORMATS: readonly ["native", "context_prompt", "snapshot", "jsonl", "csv", "tsv", "json", "markdown", "text", "chatgpt", "claude", "server-memory", "mem0", "sqlite", "graph"];
+/** A format that `export` writes. */
+type ExportFormat = (typeof EXPORT_FORMATS)[number];
+/** A format that `importFrom` reads. `sqlite` is the Python package's file, `graph` liel's JSON. */
+type ImportFormat = (typeof IMPORT_FORMATS)[number];
+/** A path to a file, a folder or a zip archive, or a stream of one file's bytes. */
+type ImportInput = string | AsyncIterable<Uint8Array | string>;
+/** The options of `export`. Without a filter, a native export holds the whole database. */
+interface ExportOptions extends Filter {
+  /** By default `native`, unless the path ends in `.csv`, `.jsonl`, `.md` or `.snapshot.txt`. */
+  format?: ExportFormat;
+  /** The budget of `context_prompt` and `snapshot`, at four characters to a token. Default 4,000. */
+  maxTokens?: number;
+}
+/** How far an import has got. `done` stays 0 and `total` null while the files are being checked. */
+interface ImportProgress extends Progress {
+  /** How many records have been checked. */
+  checked: number;
+}
+/** The options of `importFrom`. */
+interface ImportOptions {
+  /** `merge`, the default, only adds. `replace` empties the database, in the same transaction. */
+  mode?: "merge" | "replace";
+  /** By default it is told from the content. */
+  format?: ImportFormat;
+  /** Puts everything in this scope, whatever the file says. */
+  scope?: string;
+  /** The column for a field, such as `{ content: "Remarks" }`. `""` leaves a field without one. */
+  map?: Record<string, string>;
+  /** For a file that is neither UTF-8 nor marked, such as `windows-1250`. */
+  encoding?: string;
+  /** How to read a date such as 03/04/2025 where the file's other dates do not tell. */
+  dateOrder?: "dmy" | "mdy" | "ymd";
+  /** Counts a bad record as skipped, where it would otherwise stop the import before it writes. */
+  skipInvalid?: boolean;
+  /** Checks and counts, and writes nothing. */
+  dryRun?: boolean;
+  onProgress?: (progress: ImportProgress) => void;
+  /** Stops between two batches, with an `AbortError`. Importing again resumes. */
+  signal?: AbortSignal;
+}
+/** How a dry run read one file. */
+interface ImportPreview {
+  source: string;
+  format: ImportFormat;
+  /** Null for an SQLite file. */
+  encoding: string | null;
+  /** The column of each field, for a table or JSON records. */
+  mapping: Record<string, string> | null;
+  /** Its first five memories. */
+  records: Pick<Memory, "content" | "entities" | "scope" | "type" | "importance" | "occurredAt" | "author" | "thread" | "key" | "metadata">[];
+}
+/** What `importFrom` did, or in a dry run would do. */
+interface ImportReport {
+  format: ImportFormat | "mixed";
+  /** New memories. */
+  added: number;
+  /** Memories that were there already, or that have been forgotten since an earlier import. */
+  unchanged: number;
+  /** Records that were left out. `warnings` says why. */
+  skipped: number;
+  /** Present if there are any. */
+  warnings?: string[];
+  /** For the Python package's formats, as it reports them: the same as `added`. For `graph`, its new nodes. */
+  importedNodes?: number;
+  /** For a native export or an SQLite file, the new links. For `graph`, its new edges. */
+  importedEdges?: number;
+  /** For a native export or an SQLite file. */
+  mode?: "merge" | "replace";
+  /** For a `context_prompt` or `snapshot` export: its path. */
+  source?: string;
+  /** In a dry run, for the first 20 files. */
+  files?: ImportPreview[];
+}
+/**
+ * A search for nodes or edges. Each step gives a new query and leaves this one as it is. Whatever
+ * the order of the calls, it runs by rising id as labels, conditions, skip, limit.
+ */
+interface GraphQuery<Row extends GraphNode | GraphEdge> {
+  /** Keeps records with this label. Several calls mean any of them. */
+  label(label: string): GraphQuery<Row>;
+  /**
+   * Keeps records whose properties equal all of these values, or that the predicate accepts.
+   * Several calls all apply. Only the first form can use an index.
+   */
+  where(condition: GraphProperties | ((record: Row) => boolean)): GraphQuery<Row>;
+  /** Leaves out the first `count` matches. */
+  skip(count: number): GraphQuery<Row>;
+  /** Stops after `count` matches. */
+  limit(count: number): GraphQuery<Row>;
+  /** The matches. */
+  fetch(): Row[];
+  /** The first match, or null. */
+  first(): Row | null;
+  /** How many records `fetch` would give. */
+  count(): number;
+  /** Whether `fetch` would give any. */
+  exists(): boolean;
+}
+/**
+ * The calls of a `Graph` that change nothing. Each sees one committed state of the file, or this
+ * handle's open transaction, and returns copies.
+ */
+declare class GraphReader {
+  #private;
+  protected constructor(connection: unknown);
+  /** The node, or null if there is none. Given a memory or its id, that memory's node. */
+  getNode(node: NodeRef): GraphNode | null;
+  /** The edge, or null if there is none. */
+  getEdge(edge: EdgeRef): GraphEdge | null;
+  /** The edges that leave a node, newest first. `NODE_NOT_FOUND`. */
+  outEdges(node: NodeRef, label?: string | null): GraphEdge[];
+  /** The edges that enter a node, newest first. `NODE_NOT_FOUND`. */
+  inEdges(node: NodeRef, label?: string | null): GraphEdge[];
+  /**
+   * The node at the other end of each edge, newest edge first. With `direction: "both"` each node
+   * comes once. `NODE_NOT_FOUND`.
+   */
+  neighbors(node: NodeRef, options?: WalkOptions): GraphNode[];
+  /** Every other node within `maxDepth` edges, nearest first. `NODE_NOT_FOUND`. */
+  bfs(start: NodeRef, maxDepth: number, options?: WalkOptions): Visit[];
+  /** The same nodes as `bfs`, depth first, from the oldest edge's branch. `NODE_NOT_FOUND`. */
+  dfs(start: NodeRef, maxDepth: number, options?: WalkOptions): Visit[];
+  /**
+   * The nodes of a path with the fewest edges, both ends included, or null. Among equals the
+   * newest edge wins at each step. `NODE_NOT_FOUND` for an unknown start that is not the goal.
+   */
+  shortestPath(start: NodeRef, goal: NodeRef, options?: WalkOptions): GraphNode[] | null;
+  /** Starts a query for nodes: `graph.nodes().label("Person").where({ name: "Ada" }).fetch()`. */
+  nodes(): GraphQuery<GraphNode>;
+  /** Starts a query for edges. */
+  edges(): GraphQuery<GraphEdge>;
+  /** Every node, by rising id. */
+  allNodes(): GraphNode[];
+  /** Every edge, by rising id. */
+  allEdges(): GraphEdge[];
+  /** Every node as `{ id, labels, ...properties }`. */
+  allNodesAsRecords(): FlatNode[];
+  /** Every edge as `{ id, label, from, to, ...properties }`. */
+  allEdgesAsRecords(): FlatEdge[];
+  /** Flat records of the edges with both ends among the nodes, by rising id. */
+  edgesBetween(nodes: Iterable<NodeRef>): FlatEdge[];
+  /** How many nodes there are, memories included. */
+  nodeCount(): number;
+  /** How many edges there are. */
+  edgeCount(): number;
+  /** The degrees of each node that has an edge, by its id. */
+  degreeStats(): Map<number, Degree>;
+  /** How many nodes have each label. It reads no edge and no memory. */
+  nodeLabels(): Map<string, number>;
+  /** The id of the memory that a node is, or null if it is none. */
+  memoryId(node: NodeRef): string | null;
+  /** The indexes that `createIndex` has made. */
+  indexes(): PropertyIndex[];
+  /** The numbers of nodes and edges, and the size of the file. */
+  info(): GraphInfo;
+  /** Reads the whole file and verifies its checksums, edge lists and indexes. */
+  check(): CheckReport;
+}
+/**
+ * The calls of a `Graph` that write. Outside a transaction each commits at once. One that fails
+ * has changed nothing. The nodes of memories, persona entries and traces are changed through the
+ * memory API alone.
+ */
+declare class GraphEditor extends GraphReader {
+  #private;
+  /** Adds a node and returns it. */
+  addNode(labels?: readonly string[], properties?: GraphProperties): GraphNode;
+  /** Adds an edge and returns it. `NODE_NOT_FOUND` unless both ends exist. */
+  addEdge(from: NodeRef, label: string, to: NodeRef, properties?: GraphProperties): GraphEdge;
+  /** The newest edge with these ends, this label and exactly these properties, or a new one. */
+  mergeEdge(from: NodeRef, label: string, to: NodeRef, properties?: GraphProperties): GraphEdge;
+  /** Adds all of the nodes or none, and returns their ids in order. */
+  addNodes(nodes: Iterable<NewNode>): number[];
+  /** Adds all of the edges or none, and returns their ids in order. `NODE_NOT_FOUND`. */
+  addEdges(edges: Iterable<NewEdge>): number[];
+  /** Replaces the properties given, each one whole, and keeps the others. `NODE_NOT_FOUND`. */
+  updateNode(node: NodeRef, properties: GraphProperties): void;
+  /** Replaces the properties given, each one whole, and keeps the others. `EDGE_NOT_FOUND`. */
+  updateEdge(edge: EdgeRef, properties: GraphProperties): void;
+  /** Removes those of the named properties that the node has. `NODE_NOT_FOUND`. */
+  removeNodeProperties(node: NodeRef, names: readonly string[]): void;
+  /** Removes those of the named properties that the edge has. `EDGE_NOT_FOUND`. */
+  removeEdgeProperties(edge: EdgeRef, names: readonly string[]): void;
+  /** Replaces a node's labels. `NODE_NOT_FOUND`. */
+  setLabels(node: NodeRef, labels: readonly string[]): void;
+  /** Deletes a node and all of its edges. `NODE_NOT_FOUND`. */
+  deleteNode(node: NodeRef): void;
+  /** Deletes an edge. `EDGE_NOT_FOUND`. */
+  deleteEdge(edge: EdgeRef): void;
+  /** Makes `nodes().label(label).where({ [property]: … })` a lookup. Repeating it is harmless. */
+  createIndex(label: string, property: string): void;
+  /** Removes an index, if there is one. */
+  dropIndex(label: string, property: string): void;
+  /**
+   * Copies another graph into this one, all of it or nothing. With `nodeKey`, a node is reused if
+   * one with equal values exists. `MERGE` if a source node lacks one of those properties.
+   */
+  mergeFrom(other: GraphReader, options?: MergeOptions): MergeResult;
+  /**
+   * Runs `work` in a transaction and returns its result: commits if it returns, and rolls back if
+   * it throws. `TRANSACTION` if one is already open, or if `work` is asynchronous.
+   */
+  transaction<Result>(work: () => Result): Result;
+  /** Opens a transaction, which keeps other writers waiting. `TRANSACTION` if one is open. */
+  begin(): void;
+  /** Makes the writes since `begin` durable. With no transaction open it does nothing. */
+  commit(): void;
+  /** Undoes the writes since `begin`. With no transaction open it does nothing. */
+  rollback(): void;
+  /** Empties the file, memories included. Ids start again from 1. */
+  clear(): void;
+  /** Rewrites the file without its dead space. Ids stay. `TRANSACTION` if one is open. */
+  vacuum(): void;
+  /** Rebuilds every edge list and degree from the edges. `CORRUPTED_FILE` if one has lost an end. */
+  repairAdjacency(): {
+    nodesRewritten: number;
+    edgesRelinked: number;
+  };
+}
+/** How `ensureActor` describes an actor that it has to make. */
+interface ActorOptions {
+  name?: string;
+  /** `"ai_agent"` by default. */
+  actorKind?: string;
+  /** Also adds the label `Agent`. */
+  legacyAgentKey?: string;
+  /** The present by default. */
+  createdAt?: string;
+  properties?: GraphProperties;
+}
+/** What `appendEvent` records. */
+interface NewEvent {
+  /** The key of the actor, who is made if missing. */
+  author: string;
+  operation: string;
+  target: string;
+  payload?: GraphProperties;
+  /** The next of `event:000001`, `event:000002`… by default. One in use is `INVALID_ARGUMENT`. */
+  eventId?: string;
+  parentEventId?: string;
+  /** The present by default, as `2031-04-01T09:30:00Z`. */
+  timestamp?: string;
+  actorName?: string;
+  actorKind?: string;
+  legacyAgentKey?: string;
+  /** The key of an `Event` to link with `CAUSED_BY`. An unknown one is skipped. */
+  causedBy?: string;
+  /** The keys of `Source` nodes to link with `CITES`. Unknown ones are skipped. */
+  sourceKeys?: readonly string[];
+}
+/** The id of the first `Actor` with this key, which is made if there is none. */
+declare function ensureActor(graph: GraphEditor, key: string, options?: ActorOptions): number;
+/** Adds an `Event` linked to its author, its cause and its sources, and returns its node's id. */
+declare function appendEvent(graph: GraphEditor, event: NewEvent): number;
+/** The properties of every `Event`, by `timestamp` and then `event_id`. */
+declare function listEvents(graph: GraphReader): GraphProperties[];
+/** How a node came to be. */
+interface DerivationOptions {
+  /** Such as `"manual"`, `"parser"` or `"llm_extract"`. */
+  method?: string;
+  /** From 0 to 1. */
+  confidence?: number;
+  properties?: GraphProperties;
+}
+/** What `recordClaim` stores with a claim. */
+interface ClaimOptions extends DerivationOptions {
+  /** What it was taken from. It is `DERIVED_FROM` each, and each `SUPPORTS` it. */
+  sources?: readonly NodeRef[];
+  /** Further evidence for it. */
+  supportedBy?: readonly NodeRef[];
+  contradictedBy?: readonly NodeRef[];
+  /** The actor or tool that made it. */
+  createdBy?: NodeRef;
+  /** The present by default. */
+  observedAt?: Date | string;
+}
+/** A node that something rests on. */
+interface Evidence {
+  node: GraphNode;
+  /** The edge by which it was first reached. Its label tells support from contradiction. */
+  edge: GraphEdge;
+  /** 1 for direct evidence. */
+  depth: number;
+}
+/** Reads JSON, giving a `bigint` beyond 2^53 and a `Float` for `1.0`. `PARSE` names the place. */
+declare function parseExactJson(json: string | Uint8Array): GraphValue;
+/** Writes JSON with sorted keys: on one line, or `indented` by two spaces. No newline ends it. */
+declare function formatExactJson(value: unknown, {
+  indented
+}?: {
+  indented?: boolean | undefined;
+}): string;
+/**
+ * A property graph in one file. Every call is synchronous.
+ *
+ * ```ts
+ * const graph = Graph.open("team.loci");
+ * const ada = graph.addNode(["Person"], { name: "Ada" });
+ * graph.addEdge(ada, "OWNS", graph.addNode(["Project"], { name: "Atlas" }));
+ * graph.neighbors(ada);
+ * graph.close();
+ * ```
+ */
+declare class Graph extends GraphEditor {
+  /**
+   * Opens a `.loci` file, making it (but not its folder) if it is missing, or `":memory:"`. One of
+   * liel's files is read as it is now, and a write to it is `READ_ONLY`.
+   */
+  static open(path: string, options?: GraphOptions): Graph;
+  /** Rolls back an open transaction and lets go of the file. Closing again is harmless. */
+  close(): void;
+  /** Closes the graph at the end of a `using` block. */
+  [Symbol.dispose](): void;
+  /**
+   * The same graph, read so that a stored `1.0` comes back as a `Float` and not as the number 1.
+   * Use it to copy or print values without turning a float into an integer.
+   */
+  withExactFloats(): Graph;
+  /** The id of the first `Actor` with this key, which is made if there is none. */
+  ensureActor(key: string, options?: ActorOptions): number;
+  /** Adds an `Event` linked to its author, its cause and its sources, and returns its node's id. */
+  appendEvent(event: NewEvent): number;
+  /** The properties of every `Event`, by `timestamp` and then `event_id`. */
+  listEvents(): GraphProperties[];
+  /** The id of the `File` with this path, which is made with `properties` if there is none. */
+  recordFile(path: string, properties?: GraphProperties): number;
+  /** The id of the `File` with this path, or null. */
+  findFileNodeId(path: string): number | null;
+  /** Adds a `Decision` and returns its id. */
+  recordDecision(title: string, properties?: GraphProperties): number;
+  /** Adds a `Task` whose `task_kind` is `"bug"` and returns its id. */
+  recordBug(title: string, properties?: GraphProperties): number;
+  /** Adds an edge and returns its id. */
+  link(from: NodeRef, label: string, to: NodeRef, properties?: GraphProperties): number;
+  /** The id of the `Source` at a URL, a path or an id in another system, made if there is none. */
+  recordSource(source: SourceInput): number;
+  /** Adds a `Claim` with edges to its evidence, and returns its id. */
+  recordClaim(text: string, options?: ClaimOptions): number;
+  /** Records with a `DERIVED_FROM` edge that one node was made from another. Returns its id. */
+  recordDerivation(derived: NodeRef, from: NodeRef, how?: DerivationOptions): number;
+  /** What a claim, a decision or a memory rests on, and what that rests on, nearest first. */
+  evidence(subject: NodeRef, options?: {
+    maxDepth?: number;
+  }): Evidence[];
+}
+/** The items of the checklist, in its order. */
+type ProvenanceRule = "location" | "derivation" | "support" | "time" | "external_id";
+/** One way in which one node falls short. */
+interface ProvenanceProblem {
+  nodeId: number;
+  labels: string[];
+  title: string;
+  rule: ProvenanceRule;
+  message: string;
+}
+/** The verdict of `checkProvenance`. */
+interface ProvenanceReport {
+  ok: boolean;
+  /** How many nodes were looked at: all of them. */
+  checked: number;
+  /** By rising node id. */
+  problems: ProvenanceProblem[];
+}
+/** Applies the provenance checklist to every node, and names each one that falls short. */
+declare function checkProvenance(graph: GraphReader): ProvenanceReport;
+/** For each label, the properties that identify a node with it. */
+type IdentityRules = Record<string, string[]>;
+/** At most one of the two. With neither, `diff` pairs records by id and `merge` copies them all. */
+interface IdentityOptions {
+  nodeKey?: readonly string[] | null;
+  identityRules?: IdentityRules | null;
+}
+/** Sorted ids, or sorted identity strings. "Added" means only on the right. */
+interface Differences {
+  added: (number | string)[];
+  removed: (number | string)[];
+  changed: (number | string)[];
+  identity?: {
+    mode: string;
+    keys?: readonly string[];
+    node_keys?: readonly string[];
+    rules?: IdentityRules;
+  };
+}
+/** liel's `diff` report, but for the two paths. */
+interface DiffReport {
+  changed: boolean;
+  left: {
+    nodes: number;
+    edges: number;
+  };
+  right: {
+    nodes: number;
+    edges: number;
+  };
+  nodes: Differences;
+  edges: Differences;
+}
+/**
+ * Compares two graphs by id, or by an identity. `INVALID_ARGUMENT` if a node then has none, or
+ * shares it with another.
+ */
+declare function diffGraphs(left: GraphReader, right: GraphReader, options?: IdentityOptions): DiffReport;
+/** What a signature file holds. */
+interface GraphSignature {
+  algorithm: string;
+  manifest_sha256: string;
+  manifest_version: number;
+  signature: string;
+  signature_version: number;
+}
+/** liel's `verify` report. The hash is that of the graph as it is now. */
+interface VerifyReport {
+  algorithm: string;
+  manifest_sha256: string;
+  ok: boolean;
+  signature_version: number;
+}
+/** The graph as liel's export document, in UTF-8. `UNSUPPORTED` if it holds NaN or an infinity. */
+declare function graphExport(graph: GraphReader): Uint8Array;
+/** The bytes that a signature is taken over. They depend on ids and content, not on layout. */
+declare function graphManifest(graph: GraphReader): Uint8Array;
+/** Signs the graph's manifest with HMAC-SHA-256. */
+declare function signGraph(graph: GraphReader, key: Uint8Array): GraphSignature;
+/** Whether the graph is as it was signed. `INVALID_ARGUMENT` for a missing or mistyped field. */
+declare function verifyGraph(graph: GraphReader, signature: unknown, key: Uint8Array): VerifyReport;
+/** A reason why two graphs cannot be merged. Which fields it has depends on its `type`. */
+interface MergeConflict {
+  type: "missing_node_key" | "duplicate_node_key" | "ambiguous_destination_node_key" | "unmatched_identity_rule" | "multiple_identity_rules" | "missing_identity_rule_key" | "duplicate_identity_rule";
+  message: string;
+  side?: "source" | "destination";
+  identity?: string;
+  node_id?: number;
+  node_ids?: number[];
+  label?: string;
+  labels?: string[];
+  missing_keys?: string[];
+}
+/** A difference between two matched nodes. It blocks nothing. */
+interface MergeWarning {
+  type: "node_property_conflict" | "node_label_difference";
+  message: string;
+  identity: string;
+  property?: string;
+  destination: GraphValue;
+  source: GraphValue;
+  policy: NodeConflictPolicy;
+  resolution: "destination_overwritten" | "source_ignored" | "destination_labels_kept";
+}
+/** liel's `merge` report, but for its `dry_run` and `output`. Print it with `formatExactJson`. */
+interface MergeOutcome {
+  can_merge: boolean;
+  conflicts: MergeConflict[];
+  warnings: MergeWarning[];
+  nodes_created: number;
+  nodes_reused: number;
+  edges_created: number;
+  edges_reused: number;
+  node_id_map: Record<string, number>;
+  edge_id_map: Record<string, number>;
+}
+/** The options of a merge that is reviewed first. */
+interface ReviewedMergeOptions extends MergeOptions, IdentityOptions {}
+/** What merging `source` into `destination` would do. Neither changes. */
+declare function previewMerge(destination: GraphReader, source: GraphReader, options?: ReviewedMergeOptions): MergeOutcome;
+/** A Mermaid flowchart of the nodes and the edges, in the order given. */
+declare function mermaid(nodes: readonly GraphNode[], edges: readonly Pick<FlatEdge, "from" | "to" | "label">[]): string;
+/** liel's `stats` report, but for its `path`. */
+interface GraphStats {
+  liel_format: "1.0";
+  file_size: number;
+  node_count: number;
+  edge_count: number;
+  /** How often each label occurs. */
+  node_labels: Record<string, number>;
+  edge_labels: Record<string, number>;
+}
+/** Counts a graph's records and labels. */
+declare function graphStats(graph: GraphReader): GraphStats;
+/** liel's `trace` report, but for its `source`. Print it with `formatExactJson`. */
+interface TraceReport {
+  from_node: number;
+  to_node: number;
+  edge_label: string;
+  path: FlatNode[] | null;
+  path_hop_labels: string[];
+  /** Every edge that leaves the start, by label and then by target. */
+  reasoning_branches: {
+    edge_label: string;
+    target: FlatNode;
+  }[];
+  mermaid: string;
+}
+/** The shortest path along edges with the label (`""` for any). `NODE_NOT_FOUND` for the start. */
+declare function traceGraph(source: Graph, from: number, to: number, edgeLabel?: string): TraceReport;
+/** Options of `LociDB.sync`. */
+interface SyncOptions {
+  /** Reports what would change, and writes nothing. */
+  dryRun?: boolean;
+}
+/** What a sync changes in one of its two databases. */
+interface SyncCounts {
+  memoriesAdded: number;
+  /** Forgotten, restored, or given their vectors. */
+  memoriesUpdated: number;
+  memoriesErased: number;
+  /** Replaced by their twin: a memory of the other side with the same key and content. */
+  memoriesMerged: number;
+  /** Each of the next four counts the records that were added, changed or removed. */
+  links: number;
+  persona: number;
+  traces: number;
+  graphRecords: number;
+  /** Removals of records that this side never held, kept so that they hold in later syncs. */
+  tombstones: number;
+}
+/** Something that the two sides did differently, which a person may want to settle. */
+interface SyncConflict {
+  /**
+   * - `corrections`: both corrected one memory. Both corrections stay.
+   * - `key`: both wrote one key. Both memories stay, and the newer keeps the key.
+   * - `erasedKey`: one wrote a key whose memory the other erased. It may be the same text, so it
+   *   arrives forgotten, and `restore` brings it back.
+   */
+  kind: "corrections" | "key" | "erasedKey";
+  scope: string;
+  key: string | null;
+  /** The memory that both corrected, if there is one. */
+  correctedId: string | null;
+  /** Oldest first. */
+  memories: {
+    id: string;
+    content: string;
+  }[];
+}
+/** What `LociDB.sync` did, or would do. */
+interface SyncReport {
+  dryRun: boolean;
+  /** False if the two were equal already. */
+  changed: boolean;
+  /** The database that `sync` was called on. */
+  local: SyncCounts;
+  other: SyncCounts;
+  conflicts: SyncConflict[];
 }
 /**
  * An agent's memory. Every method but `scoped` returns a promise and fails with a `LociError`.
@@ -647,6 +1336,18 @@ declare class LociDB {
    * from then on. If it is interrupted, the same call goes on where it stopped.
    */
   reembed(embedder?: Embedder, options?: JobOptions): Promise<ReembedResult>;
+  /** Writes memories to a file, making its folders, and gives the path. */
+  export(path: string, options?: ExportOptions): Promise<string>;
+  /**
+   * Adds what files, folders or archives hold. All are checked first, and then written batch by
+   * batch. Importing again adds nothing, so it also resumes an import that was stopped.
+   */
+  importFrom(input: ImportInput | readonly ImportInput[], options?: ImportOptions): Promise<ImportReport>;
+  /**
+   * Makes this database and another copy equal: an open one, a path or a `postgres://` URL. What
+   * either added stays, and what either forgot or erased is forgotten or erased in both.
+   */
+  sync(other: LociDB | string, options?: SyncOptions): Promise<SyncReport>;
   /** Verifies every record and index. */
   check(): Promise<CheckReport>;
   /** Writes a consistent copy, while others go on writing. */
@@ -658,11 +1359,39 @@ declare class LociDB {
    * is an error. A view costs nothing to make, and lasts as long as this handle.
    */
   scoped(scope: string): LociDB;
+  /** The scope that a view is confined to, or null for the whole database. */
+  get scope(): string | null;
+  /** The property graph of the same file. `UNSUPPORTED` on a scoped view and on PostgreSQL. */
+  get graph(): Graph;
   /** Waits for the calls in flight, then closes. On a scoped view, or again, it does nothing. */
   close(): Promise<void>;
   /** Closes at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void>;
 }
+/** What `repairFile` saved, and what it could not. */
+interface RepairReport {
+  /** The pages of the input that fail their checksums or are missing. */
+  damagedPages: number[];
+  /** Nodes of every kind, memories among them. */
+  nodesSaved: number;
+  memoriesSaved: number;
+  edgesSaved: number;
+  /** The ids of the memories and other nodes whose content could not be read. */
+  nodesLost: string[];
+  /** How many places that may have held a node or a tombstone are gone without a trace. */
+  nodesUnknown: number;
+  /** Edges that could not be read or whose ends were lost, and places that may have held one. */
+  edgesLost: number;
+  /** The ids of the memories that were saved without their vectors. */
+  vectorsLost: string[];
+  /** Whether the model's name and the list of property indexes were lost. */
+  settingsLost: boolean;
+}
+/**
+ * Writes every record that can still be read in a damaged file to a new one, with fresh indexes.
+ * The input is never changed, and `output` is replaced only on success.
+ */
+declare function repairFile(input: string, output: string): Promise<RepairReport>;
 /** The version of this package. The addon must have been built as the same one. */
 declare const VERSION: string;
-export { type CheckReport, type CompressOptions, type Conflict, type ConflictCriteria, type ConflictOptions, type ConflictPage, type ContextOptions, type CorrectOptions, type CountField, type CountOptions, type Counts, type DatabaseInfo, type Embedder, type EmbeddingKind, type Filter, type GetOptions, type HealthOptions, type HealthReport, type JobOptions, type JsonObject, type JsonValue, type Link, type LinkOptions, type LinkPage, type LinksOptions, type ListConflictsOptions, type ListOptions, LociDB, LociError, type LociErrorCode, type MemorizeItem, type MemorizeManyResult, type MemorizeOptions, type Memory, type MemoryDiff, type MemoryPage, type MemoryType, type OnnxEmbedderOptions, type OpenAICompatibleEmbedderOptions, type OpenOptions, type PageOptions, type PostgresClient, type PostgresPool, type Progress, type PromptContext, type QueryRow, type Ranking, type RecallHit, type RecallOptions, type RecentOptions, type ReembedResult, type ScopeOption, type SearchHit, type SearchOptions, type Signals, type Stats, type Summarizer, type SummaryRequest, type Time, type TimelineOptions, type Trace, type TraceInput, type TraversalStep, type TraverseOptions, VERSION, type Vector, type WhereOperators, bundledEmbedder, onnxEmbedder, openAICompatibleEmbedder };
+export { ActorOptions, type CheckReport, ClaimOptions, type CompressOptions, type Conflict, type ConflictCriteria, type ConflictOptions, type ConflictPage, type ContextOptions, type CorrectOptions, type CountField, type CountOptions, type Counts, type DatabaseInfo, Degree, DerivationOptions, DiffReport, Differences, EdgeRef, EdgeStrategy, type Embedder, type EmbeddingKind, Evidence, type ExportFormat, type ExportOptions, type Filter, FlatEdge, FlatNode, Float, type GetOptions, Graph, GraphEdge, GraphInfo, GraphNode, GraphOptions, GraphProperties, GraphQuery, GraphSignature, GraphStats, GraphValue, type HealthOptions, type HealthReport, IdentityOptions, IdentityRules, type ImportFormat, type ImportInput, type ImportOptions, type ImportPreview, type ImportProgress, type ImportReport, type JobOptions, type JsonObject, type JsonValue, type Link, type LinkOptions, type LinkPage, type LinksOptions, type ListConflictsOptions, type ListOptions, LociDB, LociError, type LociErrorCode, type MemorizeItem, type MemorizeManyResult, type MemorizeOptions, type Memory, type MemoryDiff, type MemoryPage, type MemoryType, MergeConflict, MergeOptions, MergeOutcome, MergeResult, MergeWarning, NewEdge, NewEvent, NewNode, NodeConflictPolicy, NodeRef, type OnnxEmbedderOptions, type OpenAICompatibleEmbedderOptions, type OpenOptions, type PageOptions, type PostgresClient, type PostgresPool, type Progress, type PromptContext, PropertyIndex, ProvenanceProblem, ProvenanceReport, ProvenanceRule, type QueryRow, type Ranking, type RecallHit, type RecallOptions, type RecentOptions, type ReembedResult, type RepairReport, ReviewedMergeOptions, type ScopeOption, type SearchHit, type SearchOptions, type Signals, SourceDescription, type SourceInput, type Stats, type Summarizer, type SummaryRequest, type SyncConflict, type SyncCounts, type SyncOptions, type SyncReport, type Time, type TimelineOptions, type Trace, type TraceInput, TraceReport, type TraversalStep, type TraverseOptions, VERSION, type Vector, VerifyReport, Visit, WalkOptions, type WhereOperators, appendEvent, bundledEmbedder, checkProvenance, diffGraphs, ensureActor, formatExactJson, graphExport, graphManifest, graphStats, listEvents, mermaid, onnxEmbedder, openAICompatibleEmbedder, parseExactJson, previewMerge, repairFile, signGraph, traceGraph, verifyGraph };
