@@ -2,7 +2,7 @@
 //! come in as one buffer in liel's encoding, and answers go out as tagged JSON.
 
 mod compare;
-mod files;
+pub mod files;
 mod merge_report;
 mod reads;
 mod reply;
