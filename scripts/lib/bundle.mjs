@@ -40,7 +40,25 @@ export async function bundle(options) {
     ...options,
   });
   const chunks = bundles.flatMap((result) => result.chunks);
+  const scripts = chunks.filter((it) => it.type === "chunk" && !isDeclaration(it.fileName));
+  refuseCycles(new Map(scripts.map((it) => [it.fileName, "imports" in it ? it.imports : []])));
   return new Map(chunks.flatMap((it) => (it.type === "chunk" ? [[it.fileName, it.code]] : [])));
+}
+
+/**
+ * Throws if chunks import each other in a ring, since one of them would then run too early.
+ * @param {Map<string, string[]>} imports What each chunk imports statically.
+ */
+export function refuseCycles(imports) {
+  const cleared = new Set();
+  /** @type {(name: string, path: string[]) => void} */
+  const visit = (name, path) => {
+    if (path.includes(name)) throw new Error(`Chunks form a cycle: ${[...path, name].join(" > ")}`);
+    if (cleared.has(name)) return;
+    for (const next of imports.get(name) ?? []) visit(next, [...path, name]);
+    cleared.add(name);
+  };
+  for (const name of imports.keys()) visit(name, []);
 }
 
 /**
