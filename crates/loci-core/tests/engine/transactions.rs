@@ -31,12 +31,14 @@ fn three_handles_follow_long_random_work() {
 
 #[test]
 fn a_long_reader_sees_one_state_and_holds_up_only_checkpoints() {
-    let (bytes, before) = sample_file(1);
     let (disk, mut rng, mut model) =
-        (SimulatedDisk::from_bytes(&bytes), Rng::with_seed(1), before.clone());
-    let config = Config { dirty_pages: 500, ..tiny(Durability::Full) };
-    let (mut reading, mut writing) =
-        (open(&disk, 1).unwrap(), open_with(&disk, config, 2).unwrap());
+        (SimulatedDisk::default(), Rng::with_seed(1), Model::default());
+    // The log must hold several commits, or the first would need a checkpoint already.
+    let config = Config { log_pages: 128, dirty_pages: 500, ..tiny(Durability::Full) };
+    let mut writing = open_with(&disk, config, 2).unwrap();
+    Step::Commit(model.operations(&mut rng, 100)).run(&mut writing).unwrap();
+    writing.checkpoint().unwrap();
+    let (mut reading, before) = (open(&disk, 1).unwrap(), model.clone());
     let note = |model: &mut Model, rng: &mut Rng| Step::Commit(vec![model.add_memory(rng)]);
     let refused = reading.read(|reader| -> Result<_> {
         loop {
