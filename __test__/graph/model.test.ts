@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import fc from "fast-check";
 import { expect, it } from "vitest";
 import { Graph } from "../../src-ts/graph/graph.js";
 import type { GraphProperties, WalkOptions } from "../../src-ts/graph/types.js";
 import { codeOf, ids, wire } from "../support/graph.js";
+import { fc } from "../support/property.js";
 import { tempPath } from "../support/temp.js";
 import { emptyModel, hasAll, type Model, pathsFrom, stepsFrom } from "./model.js";
 

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { formatExactJson } from "../../src-ts/graph/exact-json.js";
 import { Float } from "../../src-ts/graph/float.js";
 import { Graph } from "../../src-ts/graph/graph.js";
 import type { GraphProperties, GraphValue } from "../../src-ts/graph/types.js";
 import { codeOf, ids, openGraph, wire } from "../support/graph.js";
+import { fc } from "../support/property.js";
 import { tempPath } from "../support/temp.js";
 
 const nested = (levels: number): GraphValue => (levels === 0 ? 1 : [nested(levels - 1)]);

@@ -1,8 +1,8 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { LociDB, MemorizeItem, RecallOptions } from "../../src-ts/index.js";
 import { DAY, onEachBackend, textsOf } from "../support/database.js";
 import { bagOfWords } from "../support/embedder.js";
+import { fc } from "../support/property.js";
 
 const notes = (...texts: string[]): MemorizeItem[] => texts.map((content) => ({ content }));
 

@@ -1,8 +1,8 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LociDB, LociError } from "../../src-ts/index.js";
 import { DAY, TestClock } from "../support/database.js";
 import { testEmbedder } from "../support/embedder.js";
+import { fc } from "../support/property.js";
 import { contentOf, graphOf } from "./support.js";
 
 /** What has happened in any copy. */
