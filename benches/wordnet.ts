@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { type CheckReport, LociDB, type RecallHit, type SearchHit } from "locidb";
 import { bruteForce, recallOf } from "./lib/neighbours.js";
+import { PARAPHRASES } from "./lib/paraphrases.js";
 import { describeMachine, printTable } from "./lib/report.js";
 import { timed, timeEach } from "./lib/timing.js";
 import { embeddedGlosses, type Gloss } from "./lib/wordnet.js";
@@ -14,22 +15,6 @@ import { loci, scratchFolder } from "./lib/workspace.js";
 
 const QUERIES = 1_000;
 const TOP_K = 10;
-
-/** Model-written, before any was run. None holds the word that it should find. */
-const PARAPHRASES: Record<string, string> = {
-  "a doctor who treats sick animals": "veterinarian",
-  "device that tells you how hot or cold something is": "thermometer",
-  "being unable to fall asleep at night": "insomnia",
-  "how plants make food from sunlight": "photosynthesis",
-  "terror of being shut in small spaces": "claustrophobia",
-  "African animal with a very long neck": "giraffe",
-  "a book about your own life, written by you": "autobiography",
-  "you hold it over your head to stay dry in the rain": "umbrella",
-  "a mountain that erupts with lava": "volcano",
-  "a kid whose mother and father have both died": "orphan",
-  "to put off a task out of laziness": "procrastinate",
-  "able to speak two languages": "bilingual",
-};
 
 const { live, sample } = parseArgs({
   options: { live: { type: "boolean" }, sample: { type: "string" } },

@@ -25,6 +25,9 @@ export class Pool {
   readonly memories = new Map<number, StoredMemory>();
   /** For each term, its rarity, scaled so that the squares sum to 1. An author's name has none. */
   readonly rarity: number[];
+  /** For each row, how many deviations its cosine is above the store's mean; and the most of any. */
+  readonly standard: Float64Array;
+  readonly bestStandard: number;
   /** For each row, how far its cosine stands out: near 0 far below the mean, and rising ever slower. */
   readonly closeness: Float64Array;
   /** For each thread, the highest closeness among its candidates. */
@@ -47,7 +50,9 @@ export class Pool {
   ) {
     this.rows = set.rows;
     this.rarity = rarities(question, set);
-    this.closeness = closenesses(set, vectors.length);
+    this.standard = standardise(set, vectors.length);
+    this.bestStandard = this.standard.reduce((best, value) => Math.max(best, value), 0);
+    this.closeness = vectors.length === 0 ? this.standard : this.standard.map(closenessOf);
     this.threadCloseness = new Float64Array(set.threads.size.length);
     this.#threads = new Int32Array(set.rows.count).fill(-1);
     for (let row = 0; row < set.rows.count; row++) {
@@ -123,7 +128,7 @@ function rarities({ names }: Question, { total, termHolders }: CandidateSet): nu
 }
 
 /** Models differ in how their cosines spread, so each is measured against the store's own. */
-function closenesses(set: CandidateSet, vectorCount: number): Float64Array {
+function standardise(set: CandidateSet, vectorCount: number): Float64Array {
   const { rows, total, cosineMean, cosineDeviation } = set;
   const values = new Float64Array(rows.count);
   if (vectorCount === 0) return values;
@@ -132,11 +137,14 @@ function closenesses(set: CandidateSet, vectorCount: number): Float64Array {
       (total + USUAL_DEVIATION_WEIGHT),
   );
   for (let row = 0; row < rows.count; row++) {
-    const standard = ((rows.cosines[row * vectorCount] as number) - cosineMean) / deviation || 0;
-    // A smooth max(standard, 0), which keeps the order of those below the mean.
-    values[row] = Math.log1p((standard + Math.sqrt(standard * standard + 1)) / 2);
+    values[row] = ((rows.cosines[row * vectorCount] as number) - cosineMean) / deviation || 0;
   }
   return values;
+}
+
+function closenessOf(standard: number): number {
+  // A smooth max(standard, 0), which keeps the order of those below the mean.
+  return Math.log1p((standard + Math.sqrt(standard * standard + 1)) / 2);
 }
 
 function windows({ rows, threads }: CandidateSet): Int32Array {

@@ -18,10 +18,12 @@ export const FITTED_WEIGHTS = {
 
 /**
  * Policy, which no question set can teach. An exact identifier outweighs any likeness of meaning.
- * The other four together are worth less than the gap between a related and an unrelated memory.
+ * `nearest` is for stores larger than those that the fit saw, and `npm run bench -- recall-crowded`
+ * shows its effect. The other four together are worth less than the gap between a related and an unrelated memory.
  */
 const CHOSEN_WEIGHTS = {
   identifier: 5,
+  nearest: 4,
   recency: 0.3,
   importance: 0.3,
   entity: 0.3,

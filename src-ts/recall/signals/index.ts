@@ -2,7 +2,7 @@ import type { Pool } from "../pool.js";
 import type { Weights } from "../weights.js";
 import { statement, substance } from "./conversation.js";
 import { identifier, keywords, nearbyKeywords, reply, threadKeywords } from "./keywords.js";
-import { meaning, nearbyMeaning, threadMeaning } from "./meaning.js";
+import { meaning, nearbyMeaning, nearest, threadMeaning } from "./meaning.js";
 import { entity, importance, recency, usage } from "./standing.js";
 import { author, date, time } from "./subject.js";
 
@@ -24,6 +24,7 @@ export const SIGNALS: Record<keyof Weights, Signal> = {
   substance,
   statement,
   identifier,
+  nearest,
   recency,
   importance,
   entity,

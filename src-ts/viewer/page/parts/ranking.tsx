@@ -12,6 +12,7 @@ const MEANINGS = new Map(
   Object.entries({
     meaning: "It means something close to the question",
     nearbyMeaning: "It, or a turn next to it, is close in meaning",
+    nearest: "It is among the closest in meaning",
     threadMeaning: "Its conversation touches on the subject",
     keywords: "It holds the question's words; rare ones count most",
     nearbyKeywords: "The turns next to it hold words that it lacks",
