@@ -1,4 +1,4 @@
-import { randomFillSync } from "node:crypto";
+import { createHash, randomFillSync } from "node:crypto";
 import { LociError } from "../errors.js";
 import { checkString, describe } from "../options.js";
 
@@ -21,6 +21,11 @@ export function newId(): string {
   }
   used += ID_DIGITS;
   return digits.slice(used - ID_DIGITS, used);
+}
+
+/** An id that is the same wherever the same parts are met, so that copies agree on it. */
+export function derivedId(parts: readonly string[]): string {
+  return createHash("sha256").update(parts.join("\n")).digest("hex").slice(0, ID_DIGITS);
 }
 
 /** Whether a text has the form of an id. A store is only ever asked about such texts. */

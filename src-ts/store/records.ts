@@ -37,7 +37,10 @@ export interface Versioned {
 export interface StoredMemory extends MemoryFields, Versioned {
   /** Rises in the order of writing, and breaks every tie. In a file it is the node's id. */
   sequence: number;
-  /** As they were given, one for each window of the text. Only present on request. */
+  /**
+   * As they were given, one for each window of the text, though a file keeps one of extreme length
+   * (beyond 10^±15) at length 1. Only present on request.
+   */
   vectors?: Float32Array[];
 }
 

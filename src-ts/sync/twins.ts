@@ -2,8 +2,7 @@
 // The other gets a tombstone that names it, so that a third copy can tell this from an erasure and
 // move its own links over.
 
-import { createHash } from "node:crypto";
-import { ID_DIGITS } from "../memory/ids.js";
+import { derivedId } from "../memory/ids.js";
 import { TRACE_STEM_DIGITS } from "../memory/traces.js";
 import type { StoredMemory, Tombstone } from "../store/records.js";
 import { groupsOf, type Inventory, isLink, oldestFirst, shapeOf } from "./inventory.js";
@@ -85,11 +84,6 @@ function inheritForgetting(union: Union, kept: StoredMemory, twin: StoredMemory)
   if (kept.deletedAt === null && twin.deletedAt !== null) {
     union.revise(kept, { deletedAt: twin.deletedAt, version: twin.version + 1 });
   }
-}
-
-/** The same in every copy that makes the same move. */
-function derivedId(parts: readonly string[]): string {
-  return createHash("sha256").update(parts.join()).digest("hex").slice(0, ID_DIGITS);
 }
 
 function moveEdges(union: Union, successors: Successors): void {

@@ -2,7 +2,6 @@
 //
 // Every summary is written and embedded before anything is stored, and one write stores them all.
 
-import { createHash } from "node:crypto";
 import { checkFunction, checkOptions, integerFrom, optional } from "../../options.js";
 import { DAY_MS } from "../../recall/standing.js";
 import type { AddMemory, Change } from "../../store/changes.js";
@@ -16,7 +15,7 @@ import {
   requireWritable,
   selectScope,
 } from "../context.js";
-import { ID_DIGITS } from "../ids.js";
+import { derivedId, ID_DIGITS } from "../ids.js";
 import type { JobOptions, Summarizer } from "../inputs.js";
 import { embedDrafts } from "../items.js";
 import { checkJob, JOB_OPTIONS, Pacer, throwIfAborted } from "../job.js";
@@ -181,10 +180,6 @@ async function writeText(group: Group, { summarize, maxLength }: Settings): Prom
   memory.content = checkContent(headingFor(level, period) + body, "A summary");
   // Two processes, or two copies that later sync, then make one summary of a group and not two.
   memory.id = derivedId([memory.content, ...members.map(({ id, version }) => `${id}${version}`)]);
-}
-
-function derivedId(parts: string[]): string {
-  return createHash("sha256").update(parts.join("\n")).digest("hex").slice(0, ID_DIGITS);
 }
 
 async function addVectors(
