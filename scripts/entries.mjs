@@ -16,8 +16,5 @@ export const ENTRIES = {
 /** The `loci` command. */
 export const COMMAND = "src-ts/cli/main.ts";
 
-/**
- * Files and folders that are copied to the top of `dist` unchanged. Every module is built to that
- * same folder, so `new URL("./NAME", import.meta.url)` finds them in the source and in the build.
- */
+/** Files and folders that are copied to the top of `dist` unchanged, and run from there. */
 export const ASSETS = ["src-ts/embed/local/inference-thread.cjs"];

@@ -1,24 +1,62 @@
 import { readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, relative } from "node:path";
+import { checkPackage, Package } from "@arethetypeswrong/core";
 import { publint } from "publint";
 import { beforeAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { ENTRIES } from "../../scripts/entries.mjs";
+import { PLATFORM, ROOT } from "../../scripts/lib/run.mjs";
+import { filesUnder } from "../../scripts/lib/step.mjs";
 import { VERSION } from "../../src-ts/version.js";
 import { suiteFolder } from "../support/temp.js";
 import { serve } from "../viewer/serve.js";
-import { installInto, itWorksAsDocumented, ROOT, runIn, runScript } from "./project.js";
+import { itWorksOffline } from "./offline.js";
+import { installInto, npmIn, runIn, runScript } from "./project.js";
+import { itWorksAsDocumented } from "./quick-start.js";
 
 describe("the packed archive, installed with scripts off", () => {
   const project = suiteFolder();
   const installed = join(project, "node_modules/locidb");
+  const contents = () =>
+    filesUnder(installed).map((path) => relative(installed, path).replaceAll("\\", "/"));
 
   beforeAll(async () => {
     // `npm test` has built it already.
-    await runIn(ROOT, "npm", "pack", "--ignore-scripts", "--pack-destination", project);
-    await installInto(project, "--ignore-scripts", `./locidb-${VERSION}.tgz`);
+    await npmIn(ROOT, "pack", "--ignore-scripts", "--pack-destination", project);
+    await installInto(project, ["--ignore-scripts", `./locidb-${VERSION}.tgz`]);
   }, 600_000);
 
   itWorksAsDocumented(project);
+  if (process.platform === "linux") itWorksOffline(project);
+
+  it("has no install script, and nor has any package that it brings", () => {
+    const { packages } = JSON.parse(readFileSync(join(project, "package-lock.json"), "utf8"));
+    const names = Object.keys(packages);
+    expect(names).toContain("node_modules/locidb");
+    expect(names.filter((name) => packages[name].hasInstallScript)).toEqual([]);
+  });
+
+  it("holds only what runs, and its notices", () => {
+    const kinds = [
+      /^(package\.json|README\.md|LICENSE|THIRD_PARTY_NOTICES\.md|licenses\/.*\.txt)$/,
+      /^dist\/[\w-]+\.(c?js|d\.c?ts)$/,
+      /^dist\/viewer\/[\w-]+\.(html|css|js|svg|woff2|txt)$/,
+      RegExp(`^native/(loci\\.${PLATFORM}\\.node|THIRD_PARTY_LICENSES\\.txt)$`),
+      /^vendor\/all-MiniLM-L6-v2\/(model\.onnx|tokenizer\.json)$/,
+      /^vendor\/onnxruntime\/(package\.json|dist\/\w+\.js)$/,
+      RegExp(`^vendor/onnxruntime/bin/napi-v6/${process.platform}/${process.arch}/`),
+    ];
+    const files = contents();
+    expect(files.filter((file) => !kinds.some((kind) => kind.test(file)))).toEqual([]);
+    expect(kinds.filter((kind) => !files.some((file) => kind.test(file)))).toEqual([]);
+  });
+
+  it("passes Are the Types Wrong, under every module resolution", async () => {
+    const files = contents()
+      .filter((file) => /^(dist\/|package\.json)/.test(file))
+      .map((file) => [`/node_modules/locidb/${file}`, readFileSync(join(installed, file))]);
+    const result = await checkPackage(new Package(Object.fromEntries(files), "locidb", VERSION));
+    expect(result).toMatchObject({ types: { kind: "included" }, problems: [] });
+  });
 
   it("passes publint", async () => {
     const { messages } = await publint({ pkgDir: installed, pack: false, level: "warning" });
@@ -39,14 +77,8 @@ describe("the packed archive, installed with scripts off", () => {
     const options = "--noEmit --strict --module node16 --target es2022 --lib es2022 --types node";
     const types = ["--typeRoots", join(ROOT, "node_modules/@types")];
     const files = ["typed.mts", "typed.cts"];
-    const result = await runIn(
-      project,
-      "node",
-      tsc,
-      ...options.split(" "),
-      ...types,
-      ...files,
-    ).catch((failure: { stdout: string }) => failure);
+    const command = [process.execPath, tsc, ...options.split(" "), ...types, ...files];
+    const result = await runIn(project, command).catch((failure: { stdout: string }) => failure);
     expect(result).toEqual({ stdout: "", stderr: "" });
   });
 
@@ -107,6 +139,7 @@ describe("the packed archive, installed with scripts off", () => {
 
   it("carries the licences of what it bundles", () => {
     const read = (path: string) => readFileSync(join(installed, path), "utf8");
+    expect(read("LICENSE")).toMatch(/^MIT License/);
     expect(read("THIRD_PARTY_NOTICES.md")).toContain("all-MiniLM-L6-v2");
     expect(read("licenses/Apache-2.0.txt")).toContain("Apache License");
     expect(read("licenses/onnxruntime.txt")).toContain("Microsoft");

@@ -2,10 +2,16 @@
 // output of `npm start` and `npm pack` holds results only.
 
 import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** The checkout. */
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** What is built for, which is always this machine: `linux-x64`. */
+export const PLATFORM = `${process.platform}-${process.arch}`;
 
 /**
  * Runs a program in the checkout, and throws unless it succeeds.
@@ -30,17 +36,35 @@ export function run(program, args, options = {}) {
   return String(result.stdout ?? "");
 }
 
+/** The words that start the npm that started this script, or else the one on PATH. */
+export function npmCommand() {
+  // On Windows `npm` is a batch file, which cannot be started without a shell.
+  const cli = process.env.npm_execpath;
+  return cli?.endsWith("npm-cli.js") ? [process.execPath, cli] : ["npm"];
+}
+
 /**
- * Runs the npm that started this script, or else the one on PATH.
+ * Runs npm as `run` does a program.
  * @param {string[]} args
  * @param {import("node:child_process").SpawnSyncOptions} [options]
  */
 export function npm(args, options) {
-  // On Windows `npm` is a batch file, which cannot be started without a shell.
-  const cli = process.env.npm_execpath;
-  return cli?.endsWith("npm-cli.js")
-    ? run(process.execPath, [cli, ...args], options)
-    : run("npm", args, options);
+  const [program = "", ...words] = npmCommand();
+  return run(program, [...words, ...args], options);
+}
+
+/**
+ * Lends an empty folder to some work, and removes it afterwards.
+ * @template Result
+ * @param {(folder: string) => Result} work Synchronous.
+ */
+export function withScratch(work) {
+  const folder = mkdtempSync(join(tmpdir(), "loci-build-"));
+  try {
+    return work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }
 
 /**

@@ -15,14 +15,14 @@ export async function staleRecords() {
   const manifest = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
   return Object.entries({
     "index.d.ts": HEADER + rolledUp.replace(/^\/\/#(end)?region.*\n/gm, ""),
-    "package.json": `${JSON.stringify({ ...manifest, exports: exportsMap() }, null, 2)}\n`,
+    "package.json": `${JSON.stringify({ ...manifest, ...entryFields() }, null, 2)}\n`,
   }).filter(([name, text]) => {
     const path = join(ROOT, name);
     return !existsSync(path) || readFileSync(path, "utf8") !== text;
   });
 }
 
-function exportsMap() {
+function entryFields() {
   const entries = Object.keys(ENTRIES).map((name) => [
     name === "index" ? "." : `./${name}`,
     {
@@ -30,11 +30,18 @@ function exportsMap() {
       require: { types: `./dist/${name}.d.cts`, default: `./dist/${name}.cjs` },
     },
   ]);
-  return { ...Object.fromEntries(entries), "./package.json": "./package.json" };
+  // TypeScript's `node10` resolution, which many CommonJS projects still use, ignores `exports`.
+  const subpaths = Object.keys(ENTRIES)
+    .filter((name) => name !== "index")
+    .map((name) => [name, [`./dist/${name}.d.cts`]]);
+  return {
+    exports: { ...Object.fromEntries(entries), "./package.json": "./package.json" },
+    typesVersions: { "*": Object.fromEntries(subpaths) },
+  };
 }
 
 /**
- * Rewrites the root `index.d.ts`, and the `exports` of package.json.
+ * Rewrites the root `index.d.ts`, and the entry points in package.json.
  * @type {import("../lib/step.mjs").Step}
  */
 export const api = {

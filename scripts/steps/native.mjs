@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT, run } from "../lib/run.mjs";
+import { PLATFORM, ROOT, run } from "../lib/run.mjs";
 import { replaceFile } from "../lib/step.mjs";
 
-const ADDON = `native/loci.${process.platform}-${process.arch}.node`;
+const ADDON = `native/loci.${PLATFORM}.node`;
 
 /**
  * The release build of the napi-rs addon.

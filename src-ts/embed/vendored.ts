@@ -1,16 +1,22 @@
-import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+// The model and the runtime, which the build puts in the package's `vendor` folder.
 
-/** The path of a file that the build puts in the package's `vendor` folder. Throws if missing. */
+import { existsSync } from "node:fs";
+import { packageFile, platformFile } from "../native/package-files.js";
+
+/** The path of a file that is the same on every platform. Throws if it is missing. */
 export function vendoredFile(name: string): string {
-  const root = dirname(createRequire(import.meta.url).resolve("#package"));
-  const path = join(root, "vendor", name);
-  if (!existsSync(path)) {
-    throw new Error(
-      `${path} is missing. Install locidb again, or run "npm run build" in a checkout. ` +
-        "To do without the local model, open the database with another embedder or with null.",
-    );
-  }
-  return path;
+  return present(packageFile(`vendor/${name}`));
+}
+
+/** The entry point of this platform's onnxruntime-node. Throws if it is missing. */
+export function vendoredRuntime(): string {
+  return present(platformFile("vendor/onnxruntime/dist/index.js"));
+}
+
+function present(path: string): string {
+  if (existsSync(path)) return path;
+  throw new Error(
+    `${path} is missing. Install locidb again, or run "npm run build" in a checkout. ` +
+      "To do without the local model, open the database with another embedder or with null.",
+  );
 }

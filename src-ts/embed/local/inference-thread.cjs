@@ -1,5 +1,5 @@
 // Runs an ONNX model on a thread of its own, because onnxruntime-node loads and infers
-// synchronously. It is plain JavaScript so that the same file runs from the source and the build.
+// synchronously. It is plain JavaScript, which the build copies to `dist` for a worker to run.
 
 const { parentPort, workerData } = require("node:worker_threads");
 

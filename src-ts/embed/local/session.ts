@@ -2,7 +2,8 @@
 
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { vendoredFile } from "../vendored.js";
+import { packageFile } from "../../native/package-files.js";
+import { vendoredRuntime } from "../vendored.js";
 
 /** How the vectors of a text's tokens become one: their mean, or the first token's. */
 export type Pooling = "mean" | "cls";
@@ -43,7 +44,7 @@ export class Session {
 
   constructor(modelPath: string, pooling: Pooling) {
     const workerData: ThreadSetup = {
-      runtimePath: vendoredFile("onnxruntime/dist/index.js"),
+      runtimePath: vendoredRuntime(),
       modelPath,
       pooling,
       // The runtime's own default counts the host's cores, even in a container that has fewer.
@@ -52,7 +53,7 @@ export class Session {
       states: STATES,
     };
     // The parent's flags, such as --input-type, can be wrong for a thread that runs a file.
-    this.#worker = new Worker(new URL("./inference-thread.cjs", import.meta.url), {
+    this.#worker = new Worker(packageFile("dist/inference-thread.cjs"), {
       workerData,
       execArgv: [],
     });

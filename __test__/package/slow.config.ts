@@ -1,9 +1,9 @@
 import { defineConfig } from "vitest/config";
 
-// An install from git compiles the addon from nothing, which is too slow for `npm test`.
+// Installs that are too slow for `npm test`: see `npm run release` and `npm run test:git-install`.
 export default defineConfig({
   test: {
-    include: ["__test__/package/git-install.slow.ts"],
+    include: ["__test__/package/*.slow.ts"],
     testTimeout: 180_000,
     hookTimeout: 180_000,
   },
