@@ -151,7 +151,7 @@ onEachBackend("finding memories", (open) => {
     ]);
   });
 
-  test("F10: the best composite is found though many are more similar", async () => {
+  test("the best composite is found though many are more similar", async () => {
     const { db } = await open({ embedder: null });
     const old = { content: "old", embedding: [1, 0], occurredAt: daysAgo(400) };
     await db.memorizeMany([...new Array(200).fill(old), { content: "new", embedding: [1, 0.4] }]);
@@ -193,7 +193,7 @@ onEachBackend("finding memories", (open) => {
     await expectCode(db.get(undefined as never), "INVALID_ARGUMENT");
   });
 
-  test("F25: a unique prefix resolves to its id", async () => {
+  test("a unique prefix resolves to its id", async () => {
     const { db } = await open();
     const { ids } = await db.memorizeMany(new Array(17).fill({ content: "text" }));
     const id = ids[0] as string;
@@ -226,7 +226,7 @@ onEachBackend("finding memories", (open) => {
     });
   });
 
-  test("F15: stats count what is live, and the forgotten apart", async () => {
+  test("stats count what is live, and the forgotten apart", async () => {
     const { db } = await open();
     const empty = { nodeCount: 0, edgeCount: 0, deletedCount: 0, scopes: [], avgImportance: 0 };
     expect(await db.stats()).toEqual(empty);

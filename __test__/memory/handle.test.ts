@@ -165,7 +165,7 @@ describe("open", () => {
   });
 
   test.each([{ create: false }, { readOnly: true }])(
-    "F26: creates nothing with %o",
+    "creates nothing with %o",
     async (how) => {
       const folder = join(tempFolder(), "mistyped");
       await expectCode(LociDB.open(join(folder, "memory.loci"), how), "IO");

@@ -71,7 +71,7 @@ onEachBackend("health", (open) => {
     });
   });
 
-  test("F15: connectivity counts only links between the scope's live memories", async () => {
+  test("connectivity counts only links between the scope's live memories", async () => {
     const { db } = await open();
     await db.memorizeMany(new Array(6).fill({ content: "busy", entities: ["x"], scope: "busy" }));
     const { ids } = await db.memorizeMany([..."abcd"].map((content) => ({ content })));

@@ -40,7 +40,7 @@ describe("a large store", () => {
     }
   });
 
-  test("F9: no method has a hidden cap at 20,000 memories", async () => {
+  test("no method has a hidden cap at 20,000 memories", async () => {
     const { db, clock } = await openFresh(FILE, { embedder: null });
     const count = 20_000;
     const { ids } = await db.memorizeMany(

@@ -27,7 +27,7 @@ onEachBackend("links", (open) => {
     );
   });
 
-  test("F9: a shared tag is found behind any number of newer memories", async () => {
+  test("a shared tag is found behind any number of newer memories", async () => {
     const { db } = await open();
     await db.memorize("old", { entities: ["rare"] });
     await db.memorizeMany(new Array(60).fill({ content: "filler", entities: ["common"] }));
@@ -86,7 +86,7 @@ onEachBackend("links", (open) => {
     expect(listed).toEqual(made);
   });
 
-  test("F11: an unknown id is not found, and nothing is written", async () => {
+  test("an unknown id is not found, and nothing is written", async () => {
     const { db } = await open();
     const { id } = await db.memorize("known");
     const { revision } = await db.info();
@@ -130,7 +130,7 @@ onEachBackend("links", (open) => {
     expect(await walk({ relationships: [], depth: 1 })).toEqual(["a0", "b1", "c1"]);
     expect(await walk({ scope: "global" })).toEqual(["a0"]);
 
-    // F15: a forgotten memory is neither returned nor walked through.
+    // A forgotten memory is neither returned nor walked through.
     await db.forget(id("c"));
     expect(await walk()).toEqual(["a0", "b1"]);
     await db.restore(id("c"));
@@ -139,7 +139,7 @@ onEachBackend("links", (open) => {
 });
 
 onEachBackend("forgetting and correcting", (open) => {
-  test("F13: forgetting twice keeps the first time, and restore undoes it", async () => {
+  test("forgetting twice keeps the first time, and restore undoes it", async () => {
     const { db, clock } = await open();
     const memory = await db.memorize("the ferry");
     const first = clock.advance(DAY);
@@ -177,7 +177,7 @@ onEachBackend("forgetting and correcting", (open) => {
     expect(textsOf(await db.recall("office", { asOf: atB }))).toEqual([b.content]);
   });
 
-  test("F14: a correction inherits scope and tags, unless given its own", async () => {
+  test("a correction inherits scope and tags, unless given its own", async () => {
     const { db } = await open();
     const old = await db.memorize("old", { scope: "user:ada", entities: ["office"] });
     const next = await db.correct(old.id, "next");

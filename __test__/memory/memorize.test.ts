@@ -71,7 +71,7 @@ onEachBackend("memorize", (open) => {
     );
   });
 
-  test("F21: automatic importance is exactly 0.8 with tags", async () => {
+  test("automatic importance is exactly 0.8 with tags", async () => {
     const { db } = await open();
     await db.memorize("tagged", { entities: ["a"] });
     await db.memorize("plain");
@@ -274,12 +274,12 @@ describe("a refused write", () => {
   const vector = (value: unknown): unknown[] => [...new Array(255).fill(0.5), value];
 
   const INVALID: [string, unknown, unknown?][] = [
-    ["F12: empty text", ""],
+    ["empty text", ""],
     ["blank text", " \n\t"],
     ["text that is a number", 5],
-    ["F12: an importance of 5", "x", { importance: 5 }],
+    ["an importance of 5", "x", { importance: 5 }],
     ["an importance that is text", "x", { importance: "0.5" }],
-    ["F12: an unknown type", "x", { type: "rumour" }],
+    ["an unknown type", "x", { type: "rumour" }],
     ["a NaN in a vector", "x", { embedding: vector(Number.NaN) }],
     ["a NaN in a typed vector", "x", { embedding: new Float32Array(256).fill(Number.NaN, 7, 8) }],
     ["a number too large for 32 bits", "x", { embedding: vector(1e39) }],

@@ -6,7 +6,7 @@ afterEach(() => {
 });
 
 onEachBackend("time travel", (open) => {
-  test("F4: snapshot, diff and recall agree on what was held", async () => {
+  test("snapshot, diff and recall agree on what was held", async () => {
     const { db, clock } = await open();
     const gone = await db.memorize("note gone");
     await db.memorize("note kept");
@@ -36,7 +36,7 @@ onEachBackend("time travel", (open) => {
     await expectCode(db.snapshot(undefined as never), "INVALID_ARGUMENT");
   });
 
-  test("F5: asOf measures from then, writes nothing and compares instants", async () => {
+  test("asOf measures from then, writes nothing and compares instants", async () => {
     const { db, clock } = await open();
     const { id } = await db.memorize("the ferry");
     clock.advance(100 * DAY);
@@ -47,7 +47,7 @@ onEachBackend("time travel", (open) => {
     expect(await db.snapshot("2026-03-20T13:59:59+02:00")).toHaveLength(0);
   });
 
-  test("F9: timeline filters, then takes the latest by when they happened", async () => {
+  test("timeline filters, then takes the latest by when they happened", async () => {
     const { db } = await open();
     const { ids } = await db.memorizeMany([
       { content: "second", entities: ["ferry"], occurredAt: "2026-01-02" },

@@ -29,7 +29,7 @@ test("reads every clause, in any case and spacing", () => {
   });
 });
 
-test("F17: what is inside a string stays there", () => {
+test("what is inside a string stays there", () => {
   expect(parse(`${WHERE}SIMILAR_TO("limit 1 AND scope = 'x'")`)).toMatchObject({
     conditions: [],
     limit: 10,
@@ -78,7 +78,7 @@ test.each([
   ['MEMORIZE { content: "a", ‸content: "b" }', "given twice"],
   ['MEMORIZE { content: "a" ‸scope: "b" }', 'Expected "," or "}"'],
   ['MEMORIZE { content: "a", importance: 1 } ‸WITH AUTO_SCORE', "not both"],
-])("F17: refuses %s", (marked, problem) => {
+])("refuses %s", (marked, problem) => {
   const column = Array.from(marked).indexOf("‸") + 1;
   const attempt = (): unknown => parse(marked.replace("‸", ""));
   expect(attempt).toThrow(expect.objectContaining({ code: "PARSE" }));

@@ -46,7 +46,7 @@ const CONDITIONS = {
 };
 
 onEachBackend("MQL", (open) => {
-  test("F17: each condition takes effect, with SIMILAR_TO and without", async () => {
+  test("each condition takes effect, with SIMILAR_TO and without", async () => {
     const { db } = await open();
     await db.memorizeMany(ITEMS);
     for (const [condition, expected] of Object.entries(CONDITIONS)) {
@@ -97,7 +97,7 @@ onEachBackend("MQL", (open) => {
     expect(await db.query("RECALL id FROM memory WHERE access_count = 1")).toHaveLength(2);
   });
 
-  test("F9: the threshold and every condition apply before LIMIT", async () => {
+  test("the threshold and every condition apply before LIMIT", async () => {
     const { db } = await open();
     await db.memorizeMany([
       { content: "ferry times and other things", importance: 0.1, occurredAt: "2020-01-01" },
