@@ -74,7 +74,7 @@ jobs:
       # Every platform has made and tested the shared package. One copy is kept.
       - if: matrix.platform != 'linux-x64'
         run: rm release/split/locidb-[0-9]*.tgz
-      - uses: actions/upload-artifact@v5
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.platform }}
           path: release/
@@ -88,7 +88,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v6
+      - uses: actions/download-artifact@v7
         with:
           path: release
           merge-multiple: true
