@@ -35,7 +35,9 @@ pub fn write_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<usize> {
 }
 
 fn is_unsupported(error: &io::Error) -> bool {
-    error.raw_os_error().is_some_and(|code| [libc::ENOTSUP, libc::EINVAL].contains(&code))
+    // On macOS the first two differ, and a file system answers an unknown `fcntl` with the third.
+    let codes = [libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOTTY, libc::EINVAL];
+    error.raw_os_error().is_some_and(|code| codes.contains(&code))
 }
 
 pub fn sync(file: &File) -> io::Result<()> {
