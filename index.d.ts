@@ -4,7 +4,9 @@
 type LociErrorCode = "INVALID_ARGUMENT" | "MEMORY_NOT_FOUND" | "NODE_NOT_FOUND" | "EDGE_NOT_FOUND" | "CORRUPTED_FILE" | "FOREIGN_FILE" | "UNSUPPORTED_VERSION" | "ALREADY_OPEN" | "BUSY" | "READ_ONLY" | "CLOSED" | "TRANSACTION" | "MERGE" | "LIMIT_EXCEEDED" | "MODEL_MISMATCH" | "EMBEDDING_FAILED" | "PARSE" | "DISK_FULL" | "IO" | "UNSUPPORTED" | "INTERNAL";
 /** The one error class that LociDB throws. Branch on `code`; the message says what to do. */
 declare class LociError extends Error {
+  /** The same in the ESM and the CommonJS build, whose classes `instanceof` tells apart. */
   readonly name = "LociError";
+  /** Why the call failed. */
   readonly code: LociErrorCode;
   /** From a call that commits batch by batch: how many items it had written when it failed. */
   readonly committed?: number;
@@ -85,9 +87,12 @@ declare function openAICompatibleEmbedder(options: OpenAICompatibleEmbedderOptio
  * graph tells from the integer `1`.
  */
 declare class Float {
+  /** The plain number. */
   readonly value: number;
   constructor(value: number);
+  /** Lets it take part in arithmetic and comparisons. */
   valueOf(): number;
+  /** `JSON.stringify` writes the plain number. `formatExactJson` keeps the `.0`. */
   toJSON(): number;
 }
 /**

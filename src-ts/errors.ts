@@ -24,7 +24,9 @@ export type LociErrorCode =
 
 /** The one error class that LociDB throws. Branch on `code`; the message says what to do. */
 export class LociError extends Error {
+  /** The same in the ESM and the CommonJS build, whose classes `instanceof` tells apart. */
   override readonly name = "LociError";
+  /** Why the call failed. */
   readonly code: LociErrorCode;
   /** From a call that commits batch by batch: how many items it had written when it failed. */
   declare readonly committed?: number;

@@ -13,6 +13,7 @@ export type { ChatOptions } from "./sdk/memory.js";
 const DEFAULT_MODEL = "claude-sonnet-5-5";
 const DEFAULT_MAX_TOKENS = 1024;
 
+/** The parameters that `chat` fills in when they are left out. */
 type Defaulted = "model" | "messages" | "max_tokens";
 
 /** The parameters of `chat`: Anthropic's own, of which none is required. */

@@ -8,6 +8,7 @@ const BRAND = Symbol.for("locidb.Float");
  * graph tells from the integer `1`.
  */
 export class Float {
+  /** The plain number. */
   readonly value: number;
 
   constructor(value: number) {
@@ -15,10 +16,12 @@ export class Float {
     this.value = value;
   }
 
+  /** Lets it take part in arithmetic and comparisons. */
   valueOf(): number {
     return this.value;
   }
 
+  /** `JSON.stringify` writes the plain number. `formatExactJson` keeps the `.0`. */
   toJSON(): number {
     return this.value;
   }

@@ -44,7 +44,9 @@ const OUTPUT_KEYS = ["output", "response", "answer", "text", "content"];
 
 /** Memory for LangChain: a `BaseMemory` for chains, middleware for agents, and a retriever. */
 export class LociLangChainMemory extends BaseMemory implements Adapter {
+  /** The name of the variable that `loadMemoryVariables` gives. */
   readonly memoryKey: string;
+  /** Whether that variable is a list of messages, and not one text. */
   readonly returnMessages: boolean;
   readonly #inputKeys: string[];
   readonly #outputKeys: string[];

@@ -28,6 +28,7 @@ const OPTIONS = [
 
 /** Recalls memories as documents. A memory's other fields and its score are the `metadata`. */
 export class LociRetriever extends BaseRetriever implements Adapter {
+  /** Where LangChain files this class in its traces. */
   override lc_namespace: string[] = ["locidb", "retrievers"];
   readonly #source: Source;
   readonly #recall: RecallOptions;
@@ -51,6 +52,7 @@ export class LociRetriever extends BaseRetriever implements Adapter {
     return this.#source.close();
   }
 
+  /** What LangChain calls from `invoke`: the hits of `recall`, as documents. */
   override async _getRelevantDocuments(query: string): Promise<Document[]> {
     return recallDocuments(await this.db, query, this.#recall);
   }
