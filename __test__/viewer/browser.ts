@@ -8,7 +8,7 @@ import { findBrowser } from "../../scripts/lib/browser.mjs";
 const PATIENCE_MS = 90_000;
 
 /** Starts the browser that `findBrowser` finds. */
-export function launch(): Promise<Browser> {
+function launch(): Promise<Browser> {
   const executablePath = findBrowser();
   if (!executablePath) {
     throw new Error("These tests need Chromium. Install it, or set LOCI_TEST_BROWSER to its path.");

@@ -3,7 +3,7 @@
 import { LociDB, type MemorizeItem } from "../../src-ts/index.js";
 
 /** How many memories it has, and how many edges meet at its hub. */
-export const LARGE = { memories: 100_000, hubEdges: 5000 };
+const LARGE = { memories: 100_000, hubEdges: 5000 };
 
 const SUBJECTS = ["invoice", "deploy", "meeting", "backup", "courier", "ferry", "battery"];
 

@@ -162,6 +162,14 @@ describe("the calls", () => {
     expect(forgotten.map((hit) => hit.memory.id).sort()).toEqual(losers.sort());
   });
 
+  it("read a time with no zone as UTC among the forgotten too", async () => {
+    const { path, ids } = await fileOf([{ content: "Tea", occurredAt: "2025-03-01T12:00:00Z" }]);
+    const { ask } = await serve([path, "--embedder", "none"], { env: { TZ: "Asia/Tokyo" } });
+    await ask("forget", { id: ids[0] as string });
+    const filter = { after: "2025-03-01T11:00", before: "2025-03-01T13:00" };
+    expect((await ask("memories", { filter, forgotten: true })).items).toHaveLength(1);
+  });
+
   it("tell a memory from a plain node that is labelled Memory", async () => {
     const { path, ids } = await fileOf();
     const db = await LociDB.open(path);

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { LociError, type LociErrorCode } from "../index.js";
+import { toJson } from "../mcp/json.js";
 import { invalid, isRecord } from "../options.js";
 import { findCall } from "./api/index.js";
 import { type Asset, loadAssets } from "./assets.js";
@@ -99,14 +100,8 @@ function plainText(message: string): Asset {
   return { type: "text/plain; charset=utf-8", body: `${message}\n` };
 }
 
-/** A graph's numbers that JSON cannot hold go as text. */
 function json(value: unknown): Asset {
-  const body = JSON.stringify(value ?? null, (_, item: unknown) =>
-    typeof item === "bigint" || (typeof item === "number" && !Number.isFinite(item))
-      ? String(item)
-      : item,
-  );
-  return { type: "application/json", body };
+  return { type: "application/json", body: toJson(value ?? null) };
 }
 
 function send(response: ServerResponse, status: number, { type, body }: Asset): void {

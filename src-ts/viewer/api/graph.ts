@@ -7,6 +7,7 @@ import {
   type GraphValue,
   LociError,
 } from "../../index.js";
+import { toJson } from "../../mcp/json.js";
 import { checkString } from "../../options.js";
 import type { Connection, GraphCard, Paged, Reads } from "../protocol.js";
 import { requireDatabase, requireGraph, type Subject } from "../subject.js";
@@ -110,15 +111,11 @@ export const node: Read["node"] = (subject, input) => {
   const graph = requireGraph(subject);
   const found = requireNode(graph, input.id);
   const properties = Object.entries(found.properties).map(([name, value]) => {
-    const text = typeof value === "string" ? value : JSON.stringify(value, bigintAsText);
+    const text = typeof value === "string" ? value : toJson(value);
     return [name, text.length > PROPERTY_TEXT ? clip(text, PROPERTY_TEXT) : value];
   });
   return { card: nodeCard(graph, found), properties: Object.fromEntries(properties) };
 };
-
-function bigintAsText(_: string, value: unknown): unknown {
-  return typeof value === "bigint" ? String(value) : value;
-}
 
 /** See `Reads.connections`. */
 export const connections: Read["connections"] = (subject, input) => {

@@ -2,6 +2,8 @@
 
 import { type Filter, type LociDB, LociError, type Memory, type RecallHit } from "../../index.js";
 import { checkBoolean, optional } from "../../options.js";
+import { DAY_MS } from "../../recall/standing.js";
+import { checkTime } from "../../time.js";
 import type { Hit, Paged, Reads } from "../protocol.js";
 import { requireDatabase, type Subject } from "../subject.js";
 import { memoryCard } from "./cards.js";
@@ -10,7 +12,6 @@ import { filterOf, type Handlers, offsetOf, PAGE_SIZE, pageOf, textOf } from "./
 /** Every page of a search is cut from this many hits, so that the pages agree on the order. */
 const HITS = 100;
 const SCAN_STEP = 500;
-const DAY_MS = 86_400_000;
 
 /** See `Reads.memories`. */
 export const memories: Handlers<Reads>["memories"] = async (subject, input, signal) => {
@@ -100,8 +101,8 @@ async function* forgottenOn(
   filter: Filter,
   signal: AbortSignal,
 ): AsyncGenerator<Memory> {
-  const from = filter.after ? +new Date(filter.after) : Number.NEGATIVE_INFINITY;
-  const until = filter.before ? +new Date(filter.before) : Number.POSITIVE_INFINITY;
+  const from = filter.after ? checkTime(filter.after, "after") : Number.NEGATIVE_INFINITY;
+  const until = filter.before ? checkTime(filter.before, "before") : Number.POSITIVE_INFINITY;
   for (const { start, count } of days) {
     const after = new Date(Math.max(start, from));
     const before = new Date(Math.min(start + DAY_MS, until));

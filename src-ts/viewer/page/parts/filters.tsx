@@ -53,7 +53,7 @@ interface MenuProps {
 }
 
 /** A pill that shows a setting, and opens a panel to change it. */
-export function Menu({ label, value, onClear, children }: MenuProps): JSX.Element {
+function Menu({ label, value, onClear, children }: MenuProps): JSX.Element {
   const [open, setOpen] = useState(false);
   const menu = useRef<HTMLDivElement>(null);
   const close = (): void => {

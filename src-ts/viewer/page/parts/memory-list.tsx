@@ -45,7 +45,7 @@ export function Tags({ tags }: { tags: string[] }): JSX.Element {
 }
 
 /** What kind of memory it is, unless that is the plain kind. */
-export function Badges({ memory }: { memory: MemoryCard }): JSX.Element {
+function Badges({ memory }: { memory: MemoryCard }): JSX.Element {
   const kind = memory.summaryLevel > 0 ? "summary" : memory.type;
   return (
     <>

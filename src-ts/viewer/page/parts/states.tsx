@@ -2,6 +2,7 @@
 
 import { type LucideIcon, SearchX, TriangleAlert } from "lucide-preact";
 import type { ComponentChildren, JSX } from "preact";
+import { formatCount } from "../format.js";
 import type { Query } from "../live.js";
 
 /** Grey lines in the place of rows. */
@@ -77,7 +78,7 @@ export function Section({ title, count, children }: SectionProps): JSX.Element {
   return (
     <section class="section" aria-label={title}>
       <h2>
-        {title} {count ? <small>{count.toLocaleString("en")}</small> : null}
+        {title} {count ? <small>{formatCount(count)}</small> : null}
       </h2>
       {children}
     </section>
