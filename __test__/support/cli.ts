@@ -25,6 +25,11 @@ const root = fileURLToPath(new URL("../../", import.meta.url));
 /** Settings of the person who runs the tests, which must not reach the command. */
 const AMBIENT = /^(LOCI_DB|LOCI_DEBUG|LOCI_EMBEDDER.*|OPENAI_.*|NO_COLOR|FORCE_COLOR)$/;
 
+/** This process's environment, less those. */
+export function withoutSettings(): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !AMBIENT.test(name)));
+}
+
 /** The script that `node` runs as `loci`. */
 export function lociScript(): string {
   const { bin } = JSON.parse(readFileSync(resolve(root, "package.json"), "utf8"));
@@ -36,10 +41,9 @@ export function startLoci(
   args: readonly string[],
   { cwd, env }: Omit<CliOptions, "input"> = {},
 ): ChildProcessWithoutNullStreams {
-  const inherited = Object.entries(process.env).filter(([name]) => !AMBIENT.test(name));
   return spawn(process.execPath, [lociScript(), ...args], {
     cwd,
-    env: { ...Object.fromEntries(inherited), ...env },
+    env: { ...withoutSettings(), ...env },
   });
 }
 
