@@ -19,7 +19,7 @@ async function membersOf(db: LociDB, { id }: Memory): Promise<Memory[]> {
 }
 
 onEachBackend("compress", (open) => {
-  test("F6, F8: a day becomes one findable summary, and its members are kept", async () => {
+  test("a day becomes one findable summary, and its members are kept", async () => {
     const { db, clock } = await open();
     const { ids } = await db.memorizeMany([
       on("2026-03-10T08:00", "fixed the scanner", { entities: ["scanner", "b"], importance: 0.6 }),
@@ -56,7 +56,7 @@ onEachBackend("compress", (open) => {
     expect(textsOf(await live(db))).toContain("fixed the scanner");
   });
 
-  test("F7: keeps scopes apart, and leaves corrections alone", async () => {
+  test("keeps scopes apart, and leaves corrections alone", async () => {
     const { db } = await open();
     await db.memorizeMany(
       ["ada", "bo"].flatMap((scope) => [

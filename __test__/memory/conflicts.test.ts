@@ -10,7 +10,7 @@ const marker = (word: string): string =>
 const pairsOf = (conflicts: Conflict[]): string[][] =>
   conflicts.map(({ nodeA, nodeB }) => [nodeA.content, nodeB.content]);
 
-describe("F16: opposed wording goes by whole words, in a fixed order", () => {
+describe("opposed wording goes by whole words, in a fixed order", () => {
   test.each([
     ["We do NOT deploy", "We deploy", marker("not")],
     ["We don’t deploy", "We deploy", marker("don't")],
@@ -107,7 +107,7 @@ onEachBackend("checkConflicts", (open) => {
     expect((await db.health()).nearCopyCount).toBe(100);
   });
 
-  test("F9: finds a pair that is far apart, with progress, by pages too, and can be stopped", async () => {
+  test("finds a pair that is far apart, with progress, by pages too, and can be stopped", async () => {
     const { db } = await open();
     const filler = Array.from({ length: 600 }, (_, i) => ({ content: `a${i} b${i} c${i} d${i}` }));
     const limit = (km: number): string => `the delivery limit for all city orders is ${km} km`;

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import type { LociDB, Memory } from "../../src-ts/index.js";
+import type { MemoryStore } from "../../src-ts/store/memory-store.js";
+import { open as openStore } from "../store/contract/harness.js";
 import { expectCode, onEachBackend, openAt, textsOf } from "../support/database.js";
 import { tempPath } from "../support/temp.js";
 
@@ -127,6 +129,80 @@ onEachBackend("a hard forget", (open) => {
     await db.storeTrace({ query: "山川で合ってる? ok", memoryIds: [id] });
     await db.forget(id, { hard: true });
     expect(await db.traces()).toMatchObject([{ query: "…? ok" }]);
+  });
+});
+
+/** Runs `work` just before the next write reaches the store, as another process might. */
+async function beforeNextWrite(location: string, work: () => Promise<unknown>): Promise<void> {
+  const stores: MemoryStore = Object.getPrototypeOf(await openStore(location));
+  const { write, get } = stores;
+  const writes = vi.spyOn(stores, "write");
+  const reads = vi.spyOn(stores, "get");
+  onTestFinished(() => void vi.restoreAllMocks());
+  writes.mockImplementationOnce(function (this: MemoryStore, ...call) {
+    const delayed = this;
+    const written = work().then(() => write.apply(delayed, call));
+    // A store keeps the order of its calls, so its reads are held back too.
+    reads.mockImplementation(async function (this: MemoryStore, ...read) {
+      if (this === delayed) await written.catch(() => {});
+      return get.apply(this, read);
+    });
+    return written;
+  });
+}
+
+onEachBackend("an erasure that meets another process", (open) => {
+  async function setUp() {
+    const { db, clock, location } = await open();
+    const [secret = "", sibling = ""] = await storeDays(db);
+    const other = await openAt(location, { clock: clock.now });
+    const trace = { query: SECRET, memoryIds: [secret], response: SECRET, scope: "other" };
+    const meanwhile = (work: () => Promise<unknown>) => beforeNextWrite(location, work);
+    const held = async () => JSON.stringify([await everything(db), await db.traces()]);
+    return { db, other, secret, sibling, trace, meanwhile, held };
+  }
+
+  test.each([0, 1])("clears what that made from it, above %i levels of summary", async (levels) => {
+    const { db, other, secret, trace, meanwhile, held } = await setUp();
+    if (levels > 0) await db.compress({ weeklyAfterDays: 999, knowledgeAfterDays: 999 });
+    await meanwhile(async () => {
+      await other.compress(EVERY_LEVEL);
+      const memoryIds = (await other.list()).memories.map(({ id }) => id);
+      await other.storeTrace({ query: "code?", memoryIds, response: "quokkazorb" });
+      await other.storeTrace(trace);
+      expect(textsOf((await other.list()).memories).join()).toContain(SECRET);
+    });
+    await db.forget(secret, { hard: true });
+    expect(await held()).not.toContain("quokkazorb");
+    expect(await db.traces()).toHaveLength(2);
+    expect(textsOf((await db.list()).memories).join()).toContain("day02 pm");
+  });
+
+  test("clears a trace that used the scope that it erases", async () => {
+    const { db, other, trace, meanwhile } = await setUp();
+    await meanwhile(() => other.storeTrace(trace));
+    await db.erase({ scope: "global" });
+    expect(await db.traces()).toMatchObject([{ query: "…", response: "" }]);
+  });
+
+  test("succeeds when that erases another member of the same summary", async () => {
+    const { db, other, secret, sibling, meanwhile, held } = await setUp();
+    await db.compress(EVERY_LEVEL);
+    await meanwhile(() => other.forget(sibling, { hard: true }));
+    await db.forget(secret, { hard: true });
+    expect(await held()).not.toMatch(/quokkazorb|day02/);
+  });
+
+  test("keeps out a summary or a trace that was about to be written", async () => {
+    const { db, other, secret, sibling, trace, meanwhile, held } = await setUp();
+    await meanwhile(() => other.forget(secret, { hard: true }));
+    await expectCode(db.storeTrace(trace), "MEMORY_NOT_FOUND");
+    const day = await db.memorize("day02 night", { occurredAt: "2026-01-02" });
+    vi.restoreAllMocks();
+    await meanwhile(() => other.forget(sibling, { hard: true }));
+    expect(await db.compress({ weeklyAfterDays: 999, knowledgeAfterDays: 999 })).toBe(3);
+    expect(await held()).not.toMatch(/quokkazorb|day02 pm/);
+    expect(await db.get(day.id)).toMatchObject({ deletedAt: null });
   });
 });
 

@@ -1,6 +1,6 @@
 import { checkBoolean, checkOptions, optional } from "../options.js";
 import { inTurn, type MemoryContext, requireMemory } from "./context.js";
-import { erasureOf } from "./erasure/index.js";
+import { eraseMemory } from "./erasure/index.js";
 import { checkMemoryId } from "./ids.js";
 import { toMemory } from "./shape.js";
 import type { Memory } from "./types.js";
@@ -10,10 +10,7 @@ export function forget(context: MemoryContext, id: unknown, options: unknown): P
   const hard = optional(checkOptions(options, ["hard"], "forget").hard, "hard", checkBoolean);
   const memoryId = checkMemoryId(id);
   return inTurn(context, async (commit) => {
-    if (hard) {
-      await commit(await erasureOf(context, await requireMemory(context, memoryId)));
-      return;
-    }
+    if (hard) return eraseMemory(context, commit, memoryId);
     if (context.scope !== null) await requireMemory(context, memoryId);
     await commit([{ op: "forget", id: memoryId }]);
   });

@@ -14,7 +14,7 @@ import {
   requireMemories,
   selectScope,
 } from "./context.js";
-import { checkMemoryId, isId, newId } from "./ids.js";
+import { checkMemoryId, isId, memoryNotFound, newId } from "./ids.js";
 import { checkJsonObject } from "./json.js";
 import { RecordSize } from "./limits.js";
 import { listEntries } from "./listing.js";
@@ -70,8 +70,15 @@ export function storeTrace(context: MemoryContext, input: unknown): Promise<stri
   });
   return inTurn(context, async (commit) => {
     await requireMemories(context, entry.memoryIds);
-    await commit([{ op: "entry", entry }]);
-    return entry.id;
+    // Another process may erase a memory in between, and be done before it could see this trace.
+    const [, used] = await Promise.all([
+      commit([{ op: "entry", entry }]),
+      fetchMemories(context, entry.memoryIds),
+    ]);
+    const erased = entry.memoryIds[used.indexOf(null)];
+    if (erased === undefined) return entry.id;
+    await commit([{ op: "erase", of: "node", id: entry.id }]);
+    throw memoryNotFound(erased);
   });
 }
 

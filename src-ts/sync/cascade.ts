@@ -2,7 +2,7 @@
 // its own summaries and traces, which the side that erased it never saw.
 
 import { fetchMemories, inTurn, type MemoryContext } from "../memory/context.js";
-import { erasureOf } from "../memory/erasure/index.js";
+import { eraseMemory } from "../memory/erasure/index.js";
 import { clearTrace, quotes } from "../memory/erasure/traces.js";
 import { SUMMARIZES } from "../memory/summaries/summary.js";
 import type { StoredMemory } from "../store/records.js";
@@ -45,7 +45,7 @@ export async function eraseWithDependents(
   for (const { id } of [...sources].sort((x, y) => y.summaryLevel - x.summaryLevel)) {
     await inTurn(context, async (commit) => {
       const [memory] = await fetchMemories(context, [id]);
-      if (memory) await commit(await erasureOf(context, memory));
+      if (memory) await eraseMemory(context, commit, id);
     });
   }
   return true;

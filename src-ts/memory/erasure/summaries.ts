@@ -4,14 +4,17 @@
 // members that remain. No model is called: an erasure must not depend on one being at hand.
 
 import type { Change } from "../../store/changes.js";
+import type { ListQuery } from "../../store/queries.js";
 import type { MemoryFields, StoredLink, StoredMemory } from "../../store/records.js";
 import { fetchMemories, type MemoryContext } from "../context.js";
 import { newId } from "../ids.js";
+import { pages } from "../job.js";
 import { listLinks } from "../listing.js";
 import {
   DEFAULT_MAX_LENGTH,
   extractFrom,
   inheritedFields,
+  LEVELS,
   meanVector,
   SUMMARIZES,
   splitHeading,
@@ -21,17 +24,20 @@ import { lengthOf } from "../text.js";
 /** For each erased id, what takes its place, or null. */
 export type Replacements = Map<string, MemoryFields | null>;
 
-/** The changes that go with erasing a memory, and what becomes of it and of each summary. */
+/** Seldom has more been written to a scope while one erasure ran. */
+const RECENT_PAGE = 16;
+
+/** The changes that replace summaries, given lowest level first. Adds each to `replacements`. */
 export async function rewriteSummaries(
   context: MemoryContext,
-  erased: StoredMemory,
-): Promise<{ changes: Change[]; replacements: Replacements }> {
-  const replacements: Replacements = new Map([[erased.id, null]]);
+  summaries: readonly StoredMemory[],
+  replacements: Replacements,
+): Promise<Change[]> {
   const vectors = new Map<string, Float32Array[]>();
   const links = new Map<string, StoredLink>();
   const changes: Change[] = [];
 
-  for (const summary of await summariesAbove(context, erased)) {
+  for (const summary of summaries) {
     const [outgoing, incoming] = await Promise.all([
       listLinks(context, { sourceIds: [summary.id] }),
       listLinks(context, { targetIds: [summary.id] }),
@@ -51,7 +57,7 @@ export async function rewriteSummaries(
     const targetId = successorOf(link.targetId, replacements);
     if (sourceId && targetId) changes.push({ op: "link", link: { ...link, sourceId, targetId } });
   }
-  return { changes, replacements };
+  return changes;
 }
 
 /** The id that stands for a memory after the erasure, if any does. */
@@ -64,12 +70,12 @@ function isMadeFrom(summary: MemoryFields, member: MemoryFields): boolean {
   return summary.scope === member.scope && summary.summaryLevel > member.summaryLevel;
 }
 
-/** The summaries made from a memory, and those made from them, the lowest level first. */
-async function summariesAbove(
+/** The memories, the summaries made from them and those made from these, lowest level first. */
+export async function withSummariesAbove(
   context: MemoryContext,
-  memory: StoredMemory,
+  memories: readonly StoredMemory[],
 ): Promise<StoredMemory[]> {
-  const found = new Map([[memory.id, memory]]);
+  const found = new Map(memories.map((memory) => [memory.id, memory]));
   // A map's iterator also visits what is added along the way.
   for (const member of found.values()) {
     const links = await listLinks(context, { targetIds: [member.id], relationships: [SUMMARIZES] });
@@ -78,7 +84,44 @@ async function summariesAbove(
       if (source && isMadeFrom(source, member)) found.set(source.id, source);
     }
   }
-  return [...found.values()].slice(1).sort((a, b) => a.summaryLevel - b.summaryLevel);
+  return [...found.values()].sort((a, b) => a.summaryLevel - b.summaryLevel);
+}
+
+/** The `sequence` of a scope's last memory. */
+export async function lastSequence({ store }: MemoryContext, scope: string): Promise<number> {
+  return (await store.list({ ...lastFirst(scope), limit: 1 })).items[0]?.sequence ?? 0;
+}
+
+/**
+ * The summaries written to a scope after `sequence` that may have been made from one of `erased`.
+ * The links that would tell went with the erasure, so the period has to.
+ */
+export async function summariesSince(
+  { store }: MemoryContext,
+  scope: string,
+  sequence: number,
+  erased: readonly MemoryFields[],
+): Promise<StoredMemory[]> {
+  const mayHold = (summary: StoredMemory, member: MemoryFields): boolean => {
+    const level = LEVELS[member.summaryLevel];
+    return (
+      summary.summaryLevel === level?.level &&
+      level.periodOf(summary.occurredAt) === level.periodOf(member.occurredAt)
+    );
+  };
+  const found: StoredMemory[] = [];
+  const listing = pages((page) => store.list({ ...lastFirst(scope), ...page }), RECENT_PAGE);
+  for await (const memories of listing) {
+    for (const memory of memories) {
+      if (memory.sequence <= sequence) return found;
+      if (erased.some((member) => mayHold(memory, member))) found.push(memory);
+    }
+  }
+  return found;
+}
+
+function lastFirst(scope: string): ListQuery {
+  return { filter: { scope, includeDeleted: true }, orderBy: "sequence", descending: true };
 }
 
 /** Newest first. */

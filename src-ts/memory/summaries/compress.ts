@@ -15,6 +15,7 @@ import {
   requireWritable,
   selectScope,
 } from "../context.js";
+import { despiteErasures } from "../erasure/retry.js";
 import { derivedId, ID_DIGITS } from "../ids.js";
 import type { JobOptions, Summarizer } from "../inputs.js";
 import { embedDrafts } from "../items.js";
@@ -104,12 +105,14 @@ export async function compress(context: MemoryContext, options: unknown): Promis
   }
   const model = await addVectors(context, groups, settings);
 
-  return inTurn(context, async (commit) => {
-    const current = await stillCurrent(context, groups);
-    throwIfAborted(settings.signal);
-    if (current.length > 0) await commit(await changesFor(current), model);
-    return current.length;
-  });
+  return inTurn(context, (commit) =>
+    despiteErasures(async () => {
+      const current = await stillCurrent(context, groups);
+      throwIfAborted(settings.signal);
+      if (current.length > 0) await commit(await changesFor(current), model);
+      return current.length;
+    }),
+  );
 }
 
 /** The groups of every level, lowest first. */
