@@ -111,8 +111,9 @@ export async function databaseService(db: LociDB, options?: McpOptions): Promise
   const facts = { path: info?.location ?? null, scope, readOnly };
 
   if (set === "graph" || set === "liel") {
-    if (scope !== null)
+    if (scope !== null) {
       throw invalid("The graph has no scopes, so a scoped server has no graph tools.");
+    }
     return graphService(db.graph, set, facts);
   }
   const view = scope === null ? db : db.scoped(scope);

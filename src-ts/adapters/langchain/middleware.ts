@@ -72,9 +72,13 @@ class Ending extends BaseCallbackHandler {
   }
 }
 
-function withMemory({ content }: SystemMessage, prompt: string): SystemMessage {
-  if (!Array.isArray(content)) return new SystemMessage(joinPrompts(content, prompt));
-  return new SystemMessage({ content: [...content, { type: "text", text: prompt }] });
+/** The other fields stay, since one of them makes it a `developer` message for OpenAI. */
+function withMemory(system: SystemMessage, prompt: string): SystemMessage {
+  const { id, name, additional_kwargs, response_metadata } = system;
+  const content = Array.isArray(system.content)
+    ? [...system.content, { type: "text", text: prompt }]
+    : joinPrompts(system.content, prompt);
+  return new SystemMessage({ id, name, additional_kwargs, response_metadata, content });
 }
 
 function saidIn(message: BaseMessage): Said {

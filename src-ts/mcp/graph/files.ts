@@ -23,8 +23,9 @@ export interface Comparison {
 
 function filesOf({ path }: ServedGraph, given: Comparison): [string, string, IdentityOptions] {
   const { nodeKey, identityRulesPath: rulesPath } = given;
-  if (rulesPath && given.identityRules)
+  if (rulesPath && given.identityRules) {
     throw invalid("Give identity rules or their path, not both.");
+  }
   const identityRules = rulesPath
     ? readIdentityRules(fileBeside(path, rulesPath))
     : given.identityRules;

@@ -83,3 +83,14 @@ export function nodesByIds(graph: Graph, ids?: readonly number[]): (count: numbe
   if (ids === undefined) return (count) => graph.nodes().limit(count).fetch();
   return (count) => [...new Set(ids)].flatMap((id) => graph.getNode(id) ?? []).slice(0, count);
 }
+
+/** A node, and then those that a walk from it reaches, nearest first. */
+export function nodesAround(
+  graph: Graph,
+  center: GraphNode,
+  maxDepth: number,
+  walk?: Parameters<Graph["bfs"]>[2],
+): (count: number) => GraphNode[] {
+  const nodes = [center, ...graph.bfs(center, maxDepth, walk).map((visit) => visit.node)];
+  return (count) => nodes.slice(0, count);
+}

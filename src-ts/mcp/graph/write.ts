@@ -20,9 +20,12 @@ export interface Written {
 }
 
 /** `append` always creates. `merge` reuses the nodes that entries name, and edges that exist. */
+export type WriteMode = "append" | "merge";
+
+/** Writes the nodes and then the edges, in one transaction. */
 export function write(
   graph: Graph,
-  mode: "append" | "merge",
+  mode: WriteMode,
   nodes: readonly Entry[],
   edges: readonly Entry[],
 ): Written {

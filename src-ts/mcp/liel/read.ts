@@ -13,7 +13,7 @@ import {
   trace,
 } from "../graph/read.js";
 import { Refusal } from "../graph/refusal.js";
-import { nodesByIds, subgraph } from "../graph/subgraph.js";
+import { nodesAround, nodesByIds, subgraph } from "../graph/subgraph.js";
 import { isNodeId } from "../graph/write.js";
 import type { Tool } from "../tool.js";
 import {
@@ -101,11 +101,10 @@ export function lielReadTools(served: ServedGraph): Tool[] {
       },
       run({ node_id, max_depth = 2, edge_label }) {
         const center = requireNode(graph, checkNodeId(node_id));
-        const visits = graph.bfs(center, clamp(max_depth, 0, 4));
         const { report, next } = subgraph(
           graph,
           {
-            first: (count) => [center, ...visits.slice(0, count - 1).map((visit) => visit.node)],
+            first: nodesAround(graph, center, clamp(max_depth, 0, 4)),
             limit: EXPLORED_NODES,
             edgeLabel: edge_label,
             show({ nodes, edges, mermaid }) {

@@ -137,7 +137,7 @@ export function healthTool(db: LociDB, facts: ServerFacts): Tool {
     name: "loci_health",
     title: "Check memory health",
     description:
-      "Which file this server uses, how much it holds, and a score from 0 to 100 with what is missing.",
+      "Which database this server uses, how much it holds, and a score from 0 to 100 with what is missing.",
     effect: "read",
     input: { scope: FILTER.scope },
     output: {

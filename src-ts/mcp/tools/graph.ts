@@ -4,8 +4,8 @@ import { z } from "zod";
 import type { GraphProperties } from "../../graph/types.js";
 import { windowOf, withCursor } from "../budget.js";
 import { find, overview, requireNode, type ServedGraph, trace } from "../graph/read.js";
-import { nodesByIds, subgraph } from "../graph/subgraph.js";
-import { type Entry, write } from "../graph/write.js";
+import { nodesAround, nodesByIds, subgraph } from "../graph/subgraph.js";
+import { type Entry, type WriteMode, write } from "../graph/write.js";
 import { defineTool, type Tool } from "../tool.js";
 import { anyObject, cursorIn, cursorOut, limitIn, texts, truncated } from "./fields.js";
 
@@ -102,11 +102,13 @@ export function graphReadTools(served: ServedGraph): Tool[] {
       output: { center: z.int(), nodes: z.array(node), edges: z.array(edge), cursor: cursorOut },
       run({ nodeId, maxDepth = DEPTH, direction, edgeLabel, limit, cursor }) {
         const center = nodeOf(nodeId);
-        const visits = graph.bfs(center, maxDepth, { direction, edgeLabel: edgeLabel || null });
         const page = subgraph(
           graph,
           {
-            first: (count) => [center, ...visits.slice(0, count - 1).map((visit) => visit.node)],
+            first: nodesAround(graph, center, maxDepth, {
+              direction,
+              edgeLabel: edgeLabel || null,
+            }),
             limit: limit ?? LIMIT.explore,
             edgeLabel,
             show: ({ nodes, edges }) => ({ center: center.id, nodes, edges }),
@@ -174,7 +176,7 @@ export function graphReadTools(served: ServedGraph): Tool[] {
 /** The graph's tools that write. */
 export function graphWriteTools({ graph }: ServedGraph): Tool[] {
   const output = { createdNodes: ids, mergedNodes: ids, edges: ids, refs: counts };
-  const run = (mode: "append" | "merge", nodes: Entry[] = [], edges: Entry[] = []): object => {
+  const run = (mode: WriteMode, nodes: Entry[] = [], edges: Entry[] = []): object => {
     const written = write(graph, mode, nodes, edges);
     const [createdNodes, mergedNodes, edgeIds] = [
       written.created,

@@ -73,7 +73,7 @@ export function forgetTool(db: LociDB): Tool {
     name: "loci_forget",
     title: "Forget a memory",
     description:
-      "Stop recalling a memory. With hard it is erased from the file for good: do that only when the user asks, or for a secret.",
+      "Stop recalling a memory. With hard it is erased for good: do that only when the user asks, or for a secret.",
     effect: "change",
     input: { id: memoryId, hard: z.boolean().optional() },
     output: { id: z.string(), erased: z.boolean() },
