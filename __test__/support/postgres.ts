@@ -51,3 +51,33 @@ export async function tempPostgresUrl({ partitions = 2 } = {}): Promise<string> 
   });
   return url.href;
 }
+
+/** A pool of one connection, and a count of the rows and index entries that some work reads by it. */
+export async function countingPool(url: string) {
+  const pool = new pg.Pool({ connectionString: url, max: 1 });
+  onTestFinished(() => pool.end());
+  // The server's counters are those of one transaction, which no call of ours may end.
+  const client = await pool.connect();
+  await client.query("BEGIN");
+  const query = client.query.bind(client) as (...call: unknown[]) => unknown;
+  Object.assign(client, {
+    query: (statement: { text?: string }, ...rest: unknown[]) =>
+      query(/^(BEGIN|COMMIT)/.test(statement.text ?? "") ? "SELECT" : statement, ...rest),
+  });
+  client.release();
+
+  async function total(): Promise<number> {
+    const { rows } = await pool.query<{ read: string }>(
+      `SELECT sum(pg_stat_get_xact_tuples_returned(oid)) AS read FROM pg_class
+      WHERE relnamespace = $1::regnamespace`,
+      [schemaOf(url)],
+    );
+    return Number(rows[0]?.read);
+  }
+  async function rowsRead(work: () => Promise<unknown>): Promise<number> {
+    const before = await total();
+    await work();
+    return (await total()) - before;
+  }
+  return { pool, rowsRead };
+}

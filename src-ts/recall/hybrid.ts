@@ -33,7 +33,7 @@ export async function rankHybrid(
   }
   const shortListLength = Math.max(SHORT_LIST_LEAST, topK + SHORT_LIST_MARGIN);
   const shortList = best(pool, eligible, weights, shortListLength);
-  await fetchTexts(store, pool, shortList);
+  await fetchTexts(store, pool, shortList, request.filter.scope);
   // A memory that was erased since the candidates were gathered is left out.
   const held = shortList.filter((row) => pool.memories.has(row));
   const hits = best(pool, held, weights, topK).flatMap((row) => {
@@ -49,11 +49,19 @@ export async function rankHybrid(
 }
 
 /** Brings these rows' memories into the pool, and the turns before them that `reply` reads. */
-export async function fetchTexts(store: MemoryStore, pool: Pool, rows: number[]): Promise<void> {
+export async function fetchTexts(
+  store: MemoryStore,
+  pool: Pool,
+  rows: number[],
+  scope?: string,
+): Promise<void> {
   if (rows.length === 0) return;
   const previous = rows.filter((row) => SIGNALS.reply(pool, row) > 0);
   const wanted = [...new Set([...rows, ...previous.map((row) => pool.neighbour(row, -1))])];
-  const memories = await store.get(wanted.map((row) => pool.id(row)));
+  const memories = await store.get(
+    wanted.map((row) => pool.id(row)),
+    { scope },
+  );
   wanted.forEach((row, at) => {
     const memory = memories[at];
     if (memory) pool.memories.set(row, memory);

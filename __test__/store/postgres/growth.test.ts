@@ -1,10 +1,11 @@
 // Plans are made from the statistics of a small table, and must still suit it when it is large.
 
-import pg from "pg";
 import { expect, it, onTestFinished } from "vitest";
 import { openPostgresStore } from "../../../src-ts/store/postgres/index.js";
+import { createPool } from "../../../src-ts/store/postgres/pool.js";
+import { openAt } from "../../support/database.js";
 import { bagOfWords } from "../../support/embedder.js";
-import { schemaOf, tempPostgresUrl } from "../../support/postgres.js";
+import { countingPool, serverUrl, tempPostgresUrl } from "../../support/postgres.js";
 import { add, entry, erase, id, link, OPTIONS, open, write } from "../contract/harness.js";
 
 const SIZE = 600;
@@ -23,10 +24,7 @@ it.each([0, 3, 300])(
     await write(early, ...Array.from({ length: few }, (_, index) => memory(9000 + index, "old")));
     await early.vacuum();
 
-    const pool = new pg.Pool({ connectionString: url, max: 1 });
-    onTestFinished(() => pool.end());
-    // The counters below are those of one transaction.
-    await pool.query("BEGIN");
+    const { pool, rowsRead } = await countingPool(url);
     const store = await openPostgresStore(url, { ...OPTIONS, pool });
     const each = Array.from({ length: SIZE }, (_, index) => index + 1);
     const filter = { scope: "new" };
@@ -44,17 +42,42 @@ it.each([0, 3, 300])(
       eraseScope: () => write(store, { op: "eraseScope", scope: "new" }),
     };
 
-    let before = 0;
     for (const [name, step] of Object.entries(steps)) {
-      await step();
-      const { rows } = await pool.query<{ read: string }>(
-        `SELECT sum(pg_stat_get_xact_tuples_returned(oid)) AS read FROM pg_class
-      WHERE relnamespace = $1::regnamespace`,
-        [schemaOf(url)],
-      );
-      const read = Number(rows[0]?.read);
-      expect.soft((read - before) / SIZE, name).toBeLessThan(30);
-      before = read;
+      expect.soft((await rowsRead(step)) / SIZE, name).toBeLessThan(30);
     }
   },
 );
+
+it("reads no more for a scope's recall when other scopes fill its partition", async () => {
+  const url = await tempPostgresUrl({ partitions: 1 });
+  const importer = await openAt(url);
+  const fill = async (first: number, count: number): Promise<void> => {
+    const turns = Array.from({ length: count }, (_, index) => first + index).map((turn) => ({
+      content: `note ${turn % 7} on tea`,
+      scope: `user:${Math.floor(turn / 100)}`,
+      author: "Ada",
+      thread: `chat ${turn % 5}`,
+    }));
+    await importer.memorizeMany(turns);
+  };
+  const cost = async (): Promise<number> => {
+    const { pool, rowsRead } = await countingPool(url);
+    const db = await openAt(url, { pool });
+    return rowsRead(() => db.recall("what did Ada note?", { scope: "user:0", touch: false }));
+  };
+  await fill(0, 1000);
+  await importer.vacuum();
+  const small = await cost();
+  await fill(1000, 4000);
+  const costs = [await cost(), await importer.vacuum().then(cost)];
+  expect(small).toBeGreaterThanOrEqual(200);
+  for (const large of costs) expect(large).toBeLessThan(Math.min(small + 100, 1000));
+});
+
+it("turns off the compiling of plans, which the size of a table would set off", async () => {
+  const pool = await createPool(await serverUrl());
+  onTestFinished(() => pool.end());
+  const client = await pool.connect();
+  const { rows } = await client.query({ text: "SHOW jit" }).finally(() => client.release());
+  expect(rows).toEqual([{ jit: "off" }]);
+});

@@ -1,8 +1,9 @@
 import { expect, it } from "vitest";
 import type { MemoryStore } from "../../../src-ts/store/memory-store.js";
+import { openPostgresStore } from "../../../src-ts/store/postgres/index.js";
 import type { SearchQuery } from "../../../src-ts/store/queries.js";
-import { runSql, schemaOf, tempPostgresUrl } from "../../support/postgres.js";
-import { add, id, numbers, open, seededRandom, write } from "../contract/harness.js";
+import { countingPool, runSql, schemaOf, tempPostgresUrl } from "../../support/postgres.js";
+import { add, FILE, id, numbers, OPTIONS, open, seededRandom, write } from "../contract/harness.js";
 
 const random = seededRandom(7);
 const draw = (length = 16) => Float32Array.from({ length }, () => random() - 0.5);
@@ -108,4 +109,45 @@ it.each([
   await store.vacuum();
   expect(await indexesAt(url)).toHaveLength(count);
   expect(await nearest(store, { vector: vectors[5], topK: 1 })).toEqual([5]);
+});
+
+it("pairs a large scope's memories as a file does, without comparing them all", async () => {
+  const near = (vector: Float32Array, by: number) => vector.map((it) => it + by * (random() - 0.5));
+  const [twin, cluster] = [(at: number) => MEMORIES[at]?.vectors[0] as Float32Array, draw()];
+  const late = Array.from({ length: 160 }, (_, index) => {
+    // Sixty are copies of one another, which is more than the index is first asked for.
+    const vectors = index < 60 ? [near(cluster, 0.1)] : [draw(), near(twin(index * 9), 0.05)];
+    return add(2000 + index, { scope: "large", deletedAt: index % 7 ? null : 1 }, { vectors });
+  });
+  const { url, store } = await indexedStore();
+  await write(store, ...late);
+  const file = await FILE.storeWith(...MEMORIES, ...late);
+
+  const { pool, rowsRead } = await countingPool(url);
+  const counted = await openPostgresStore(url, { ...OPTIONS, pool });
+  const query = { filter: { scope: "large" }, minSimilarity: 0.97, neighbours: 32 };
+  const pairsIn = async (each: MemoryStore) =>
+    (await each.similarPairs(query)).items.map((it) => `${it.laterId} ${it.earlierId}`).sort();
+  const expected = await pairsIn(file);
+  let found = new Set<string>();
+  const read = await rowsRead(async () => {
+    found = new Set(await pairsIn(counted));
+  });
+  expect(expected.length).toBeGreaterThan(1000);
+  expect(expected).toEqual(expect.arrayContaining([...found]));
+  expect(found.size).toBeGreaterThanOrEqual(0.99 * expected.length);
+  // Every pair would be 1.4 million.
+  expect(read).toBeLessThan(250_000);
+});
+
+it("scans for the pairs that a crowd of later copies hides from the index", async () => {
+  const url = `${await tempPostgresUrl({ partitions: 1 })}&hnsw_threshold=100`;
+  const store = await open(url);
+  const centre = draw();
+  const copy = (by: number) => ({ vectors: [centre.map((it) => it + by * (random() - 0.5))] });
+  const crowd = Array.from({ length: 450 }, (_, index) => add(index + 2, {}, copy(0.02)));
+  await write(store, add(1, {}, copy(0.2)), ...crowd);
+  await store.vacuum();
+  const { items } = await store.similarPairs({ filter: {}, minSimilarity: 0.9, limit: 2 });
+  expect(items).toMatchObject([{ laterId: id(2), earlierId: id(1) }]);
 });

@@ -44,6 +44,16 @@ export async function createPool(
       });
     }
   }
+  // The planner takes a scope for a fixed share of its partition, so in a large store it would spend
+  // far longer compiling each recall than running it.
+  const verify = (client: PostgresClient, done: (error?: Error) => void): void => {
+    const ignore = (): void => {};
+    client.on("error", ignore);
+    client
+      .query({ text: "SET jit = off" })
+      .finally(() => client.off("error", ignore))
+      .then(() => done(), done);
+  };
   // The pool drops an idle connection that breaks; without a listener it would end the process.
-  return new pg.Pool({ Client, allowExitOnIdle: true }).on("error", () => {});
+  return new pg.Pool({ Client, verify, allowExitOnIdle: true }).on("error", () => {});
 }

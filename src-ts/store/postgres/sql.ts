@@ -59,7 +59,12 @@ export function raw(text: string | number): Sql {
 
 /** A `jsonb` parameter. */
 export function json(value: unknown): Sql {
-  return new Sql([new Parameter(encodeJson(value)), "::jsonb"]);
+  return jsonText(encodeJson(value));
+}
+
+/** A `jsonb` parameter whose text is in the stored form already. */
+export function jsonText(stored: string): Sql {
+  return new Sql([new Parameter(stored), "::jsonb"]);
 }
 
 /** The parts with a separator between them. */
@@ -71,6 +76,14 @@ export function join(parts: readonly Sql[], separator: string): Sql {
 export function all(...conditions: (Sql | false | undefined)[]): Sql {
   const given = conditions.filter((condition) => condition instanceof Sql);
   return given.length === 0 ? sql`true` : sql`(${join(given, " AND ")})`;
+}
+
+/**
+ * Whether a value is among a query's results, by a hash table that is made at the first need. A plain
+ * IN may become a nested loop, and does when the planner expects many results or very few.
+ */
+export function isAmong(value: Sql, query: Sql): Sql {
+  return sql`(${value} IN (SELECT unnest(ARRAY(${query})))) IS TRUE`;
 }
 
 /** Quotes the name of a schema, a role or the like. */

@@ -29,14 +29,16 @@ import { AccessCounts } from "./access-counts.js";
 import { saveAsFile } from "./backup.js";
 import { CallOrder } from "./call-order.js";
 import type { Database, Run } from "./database.js";
+import { footprintOf } from "./footprint.js";
 import { HnswIndexes } from "./hnsw.js";
 import { gatherCandidates } from "./read/candidates.js";
 import { findAuthors, findIds, findKeys, getMemories, listMemories } from "./read/memories.js";
+import { similarPairs } from "./read/pairs.js";
 import { listEntries, listGraphRecords, listLinks, listTombstones } from "./read/records.js";
-import { search, similarPairs } from "./read/search.js";
+import { search } from "./read/search.js";
 import { summarize } from "./read/summary.js";
 import { checkStore, describeStore, vacuumTables } from "./upkeep.js";
-import { footprintOf, writeChanges } from "./write.js";
+import { writeChanges } from "./write.js";
 
 /** A `MemoryStore` in one schema of a PostgreSQL database. */
 export class PostgresStore implements MemoryStore {
@@ -101,11 +103,12 @@ export class PostgresStore implements MemoryStore {
   }
 
   authors(terms: readonly string[], filter: StoreFilter): Promise<string[]> {
-    return this.read(filter.scope, (run) => findAuthors(run, terms, filter));
+    // A recall starts with this, and need not wait for the last one's counts so soon.
+    return this.inOrder(filter.scope, (run) => findAuthors(run, terms, filter));
   }
 
   similarPairs(query: SimilarPairsQuery): Promise<Page<SimilarPair>> {
-    return this.read(query.filter.scope, (run) => similarPairs(run, query));
+    return this.readVectors(query.filter.scope, (run) => similarPairs(run, query));
   }
 
   links(query: LinkQuery): Promise<Page<StoredLink>> {
@@ -163,15 +166,22 @@ export class PostgresStore implements MemoryStore {
     return this.closing;
   }
 
-  private async read<Result>(
+  /** Runs a read after the writes that it could see. */
+  private async inOrder<Result>(
     scope: string | null | undefined,
     work: (run: Run) => Promise<Result>,
   ): Promise<Result> {
     this.requireOpen();
-    return this.order.read(scope === undefined ? null : new Set([scope]), async () => {
-      await this.accessCounts.flush();
-      return work(this.database.run);
-    });
+    const reach = scope === undefined ? null : new Set([scope]);
+    return this.order.read(reach, () => work(this.database.run));
+  }
+
+  /** The same, and after the access counts that are on their way. */
+  private read<Result>(
+    scope: string | null | undefined,
+    work: (run: Run) => Promise<Result>,
+  ): Promise<Result> {
+    return this.inOrder(scope, (run) => this.accessCounts.flush().then(() => work(run)));
   }
 
   /** A search is the sign that an import is over, and that the indexes which it needs are due. */

@@ -9,7 +9,7 @@ const UNIT_TOLERANCE = 1e-6;
 /** The vector at unit length. One that is so already, or is zero, is returned itself. */
 export function toUnit(vector: Float32Array): Float32Array {
   let squares = 0;
-  for (const value of vector) squares += value * value;
+  for (let at = 0; at < vector.length; at++) squares += (vector[at] as number) ** 2;
   if (vector.length === 0 || !Number.isFinite(squares)) {
     throw new LociError("INVALID_ARGUMENT", "A vector must be one or more finite numbers.");
   }
@@ -20,11 +20,9 @@ export function toUnit(vector: Float32Array): Float32Array {
 
 /** The dimension, two unused bytes, and the values, all big-endian. */
 export function encodeVector(vector: Float32Array): Buffer {
-  const bytes = Buffer.alloc(4 + vector.byteLength);
-  bytes.writeUInt16BE(vector.length);
-  bytes.set(new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength), 4);
-  bytes.subarray(4).swap32();
-  return bytes;
+  const words = new Uint32Array(1 + vector.length);
+  putVector(words, 0, vector);
+  return Buffer.from(words.buffer).swap32();
 }
 
 /** The reverse of `encodeVector`. */
@@ -39,12 +37,19 @@ export function decodeVector(bytes: Buffer): Float32Array {
 /** A binary `vector[]`. `typeId` is the type's oid, which differs from database to database. */
 export function encodeVectorArray(vectors: readonly Float32Array[], typeId: number): Buffer {
   const [dimensions, hasNulls, firstIndex] = [1, 0, 1];
-  return Buffer.concat([
-    words(dimensions, hasNulls, typeId, vectors.length, firstIndex),
-    ...vectors.map(encodeVector).flatMap((bytes) => [words(bytes.length), bytes]),
-  ]);
+  const header = [dimensions, hasNulls, typeId, vectors.length, firstIndex];
+  const words = new Uint32Array(vectors.reduce((sum, it) => sum + 2 + it.length, header.length));
+  words.set(header);
+  let at = header.length;
+  for (const vector of vectors) {
+    words[at] = 4 + vector.byteLength;
+    putVector(words, at + 1, vector);
+    at += 2 + vector.length;
+  }
+  return Buffer.from(words.buffer).swap32();
 }
 
-function words(...values: number[]): Buffer {
-  return Buffer.from(Uint32Array.from(values).buffer).swap32();
+function putVector(words: Uint32Array, at: number, vector: Float32Array): void {
+  words[at] = vector.length << 16;
+  words.set(new Uint32Array(vector.buffer, vector.byteOffset, vector.length), at + 1);
 }

@@ -1,5 +1,5 @@
 // Gathers what hybrid ranking weighs, in one statement. The figures are over all that passes the
-// filter, so it reads each of those rows once, without their text or vectors.
+// filter, so `passing` reads each of those rows once, without its text, and the rest reads that.
 
 import {
   type CandidatePick,
@@ -8,183 +8,229 @@ import {
   COSINE_SAMPLE,
 } from "../../candidates.js";
 import { type Run, runOne } from "../database.js";
-import { all, join, raw, type Sql, STORE, sql } from "../sql.js";
-import { entityMatches, isWithin, passes } from "./filter.js";
-import { bestCosine, isAccepted, Nearest, vectorParameter } from "./nearest.js";
+import { all, isAmong, join, raw, type Sql, STORE, sql } from "../sql.js";
+import { entityMatches, inScope, isWithin, passes } from "./filter.js";
+import {
+  cosineWith,
+  hasIndex,
+  isAccepted,
+  overVectors,
+  proposals,
+  servedScopes,
+  vectorParameter,
+} from "./nearest.js";
 
 const [K1, B] = [1.2, 0.75];
 
-interface Row {
-  id: string;
-  occurredAt: number;
-  importance: number;
-  accessCount: number;
-  length: number;
-  author: number;
-  entityMatches: number;
-  /** The `sequence` of its thread's first memory. */
-  thread: number | null;
-  position: number;
-  cosines: (number | null)[];
-  counts: number[] | null;
+/** The candidates, in the order of writing. With none, each column is null. */
+interface Columns {
+  ids: string | null;
+  sequences: number[] | null;
+  occurredAt: number[] | null;
+  importance: number[] | null;
+  accessCount: number[] | null;
+  length: number[] | null;
+  author: number[] | null;
+  entityMatches: number[] | null;
+  cosines: ((number | null)[] | null)[] | null;
+  counts: (number[] | null)[] | null;
 }
 
-interface Gathered extends Pick<CandidateSet, "total" | "meanLength"> {
+interface Thread {
+  size: number;
+  holders: number[];
+  /** Its candidates, some of them more than once. */
+  sequences: number[];
+  positions: number[];
+}
+
+interface Gathered extends Columns, Pick<CandidateSet, "total" | "meanLength"> {
   holders: number[];
   cosineMean: number | null;
   cosineDeviation: number | null;
-  rows: Row[] | null;
-  threads: { thread: number; size: number; holders: number[] }[] | null;
+  threads: Thread[] | null;
 }
 
 /** As `MemoryStore.candidates`. */
 export async function gatherCandidates(run: Run, query: CandidateQuery): Promise<CandidateSet> {
-  return toColumns(await runOne<Gathered>(run, statement(query)), query);
+  return toSet(await runOne<Gathered>(run, statement(query)), query);
 }
 
-// `(x IN (…)) IS TRUE` is always a probe of a hash table. A plain IN may become a nested loop.
 function statement(query: CandidateQuery): Sql {
   const { filter, terms, vectors, neighbours } = query;
-  const [first] = vectors;
-  const cosinePicks = query.picks.filter(({ by }) => by === "cosine");
-  const most = Math.max(...cosinePicks.map(({ limit }) => limit));
-  const nearest = first && cosinePicks.length > 0 ? new Nearest(first, filter, most) : null;
-  const picks = query.picks.map((each) => sql`(${pick(each, terms, nearest)})`);
-  const cosines = vectors.map((vector) => bestCosine(vectorParameter(vector), filter.scope));
+  const { atOnce, ofRow } = cosinesFor(query);
   const counts = terms.map((term) => sql`coalesce((m.terms -> ${term}::text)::integer, 0)`);
   const holders = array(
     terms.map((_, index) => sql`count(*) FILTER (WHERE counts[${raw(index + 1)}] > 0)`),
     "bigint",
   );
+  const picks = query.picks.flatMap((each) => pick(each, query, ofRow) ?? []);
+  const threadKey = filter.scope === undefined ? sql`scope_id::text || thread` : sql`thread`;
+  const isPicked = isAmong(sql`sequence`, sql`SELECT sequence FROM picked`);
+  const isChosen = isAmong(
+    sql`sequence`,
+    sql`SELECT sequence FROM picked UNION ALL SELECT unnest(sequences) FROM threads`,
+  );
+  const isSampled = isAmong(
+    sql`sequence`,
+    sql`
+      SELECT embedded[step * cardinality(embedded)::bigint / ${raw(COSINE_SAMPLE)} + 1]
+      FROM figures, generate_series(0, ${raw(COSINE_SAMPLE - 1)}) step`,
+  );
   return sql`
     WITH passing AS MATERIALIZED (
-      SELECT scope_id, sequence, id, thread, author, entities, occurred_at, importance,
-        access_count, word_count, vector_count,
-        CASE WHEN m.terms ?| ${terms}::text[] THEN ${array(counts, "integer")} END AS counts
+      SELECT sequence, word_count, vector_count, scope_id, occurred_at, ${threadKey} AS thread,
+        CASE WHEN m.terms ?| ${terms}::text[] THEN ${array(counts, "integer")} END AS counts,
+        ${atOnce} AS cosines, id, access_count, importance, author, entities
       FROM ${STORE}.memories m WHERE ${passes(filter)}
     ), figures AS MATERIALIZED (
-      SELECT count(*) AS total, coalesce(avg(word_count), 0)::float8 AS mean_length,
-        count(*) FILTER (WHERE vector_count > 0) AS with_vector, ${holders} AS holders
-      FROM passing
-    ), ${nearest ? sql`scored AS MATERIALIZED (${nearest.scored()}),` : sql``}
-    picked AS MATERIALIZED (
-      ${join([sql`SELECT 0::bigint AS sequence WHERE false`, ...picks], " UNION ALL ")}
-    ), members AS MATERIALIZED (
-      SELECT m.*, first_value(sequence) OVER thread AS thread_start,
-        row_number() OVER thread - 1 AS position,
-        count(*) FILTER (WHERE sequence IN (SELECT sequence FROM picked)) OVER (
-          thread ROWS BETWEEN ${neighbours} PRECEDING AND ${neighbours} FOLLOWING) > 0 AS is_near
-      FROM passing m
-      WHERE ((scope_id, thread) IN (
-        SELECT scope_id, thread FROM passing
-        WHERE thread IS NOT NULL AND (sequence IN (SELECT sequence FROM picked)) IS TRUE
-      )) IS TRUE
-      WINDOW thread AS (PARTITION BY scope_id, thread ORDER BY sequence)
-    ), chosen AS (
-      SELECT * FROM members WHERE is_near
-      UNION ALL
-      SELECT *, NULL, 0, true FROM passing
-      WHERE thread IS NULL AND (sequence IN (SELECT sequence FROM picked)) IS TRUE
+      SELECT total, mean_length, holders, ARRAY(SELECT unnest(embedded) ORDER BY 1) AS embedded
+      FROM (
+        SELECT count(*) AS total, coalesce(avg(word_count), 0)::float8 AS mean_length,
+          ${holders} AS holders, array_agg(sequence) FILTER (WHERE vector_count > 0) AS embedded
+        FROM passing
+      ) sums
+    ), picked AS MATERIALIZED (
+      ${join([sql`SELECT 0::bigint AS sequence, NULL::text AS thread WHERE false`, ...picks], " UNION ALL ")}
+    ), threads AS MATERIALIZED (
+      SELECT cardinality(members) AS size, holders, near.* FROM (
+        SELECT ARRAY(SELECT unnest(members) ORDER BY 1) AS members, holders, picks FROM (
+          SELECT array_agg(sequence) AS members, ${holders} AS holders,
+            array_agg(sequence) FILTER (WHERE ${isPicked}) AS picks
+          FROM passing WHERE ${isAmong(sql`thread`, sql`SELECT thread FROM picked`)} GROUP BY thread
+        ) unsorted OFFSET 0
+      ) whole, LATERAL (
+        SELECT array_agg(members[place]) AS sequences, array_agg(place - 1) AS positions FROM (
+          SELECT generate_series(-${neighbours}::integer, ${neighbours}::integer)
+            + width_bucket(pick, members) AS place
+          FROM unnest(picks) pick
+        ) around WHERE place BETWEEN 1 AND cardinality(members)
+      ) near
     )
-    SELECT total, mean_length AS "meanLength", to_json(holders) AS holders, spread.*, (
-      SELECT json_agg(candidate) FROM (
-        SELECT ${STORE}.hex(id) AS id, occurred_at AS "occurredAt", importance,
-          access_count AS "accessCount", word_count AS length,
-          coalesce(array_position(${query.authors}::text[], author), 0) - 1 AS author,
-          ${entityMatches(query.entities)} AS "entityMatches", thread_start AS thread, position,
-          ${array(cosines, "float8")} AS cosines, counts
-        FROM chosen m ORDER BY sequence
-      ) candidate
-    ) AS rows, (
-      SELECT json_agg(whole) FROM (
-        SELECT thread_start AS thread, count(*) AS size, ${holders} AS holders
-        FROM members GROUP BY thread_start
-      ) whole
-    ) AS threads
-    FROM figures, (${spread(cosines[0])}) spread
+    SELECT total, mean_length AS "meanLength", to_json(holders) AS holders, spread.*, candidates.*,
+      (SELECT json_agg(threads) FROM threads) AS threads
+    FROM figures, (
+      SELECT avg(cosine) AS "cosineMean", stddev_pop(cosine) AS "cosineDeviation"
+      FROM (SELECT (${ofRow})[1] AS cosine FROM passing m WHERE ${isSampled} OFFSET 0) sample
+    ) spread, (
+      SELECT replace(string_agg(id::text, ''), '-', '') AS ids,
+        to_json(array_agg(sequence)) AS sequences, to_json(array_agg(occurred_at)) AS "occurredAt",
+        to_json(array_agg(importance)) AS importance,
+        to_json(array_agg(access_count)) AS "accessCount", to_json(array_agg(word_count)) AS length,
+        to_json(array_agg(coalesce(array_position(${query.authors}::text[], author), 0) - 1)) AS author,
+        to_json(array_agg(${entityMatches(query.entities)})) AS "entityMatches",
+        json_agg(${ofRow}) AS cosines, json_agg(counts) AS counts
+      FROM (SELECT * FROM passing WHERE ${isChosen} ORDER BY sequence) m
+    ) candidates
     WHERE ${all(...vectors.map((vector) => isAccepted(query.model, vector)))}`;
+}
+
+/**
+ * A row's cosines with the query's vectors. `atOnce` is what `passing` keeps: those of every row in a
+ * small scope, and in a large one of the rows that its index proposes. `ofRow` looks up any others.
+ */
+function cosinesFor({ filter, vectors, picks }: CandidateQuery): { atOnce: Sql; ofRow: Sql } {
+  const none = sql`NULL::float8[]`;
+  const asked = vectors.map(vectorParameter);
+  if (!vectors[0] || !asked[0]) return { atOnce: none, ofRow: none };
+  const best = asked.map((vector) => sql`max(${cosineWith(vector)})`);
+  const lookUp = overVectors(array(best, "float8"), filter.scope);
+  const ofRow = sql`coalesce(m.cosines, ${lookUp})`;
+  const limits = picks.flatMap(({ by, limit }) => (by === "cosine" ? limit : []));
+  if (limits.length === 0) return { atOnce: none, ofRow };
+
+  const most = Math.max(...limits);
+  const isIndexed = sql`${inScope("s", filter.scope)} AND ${hasIndex(vectors[0], most)}`;
+  const indexed = sql`SELECT scope_id FROM ${STORE}.scopes s WHERE ${isIndexed}`;
+  const proposed = sql`
+    SELECT near FROM (${indexed} OFFSET 0) s, ${proposals(asked[0], filter, most)} near`;
+  const isWanted = sql`NOT ${isAmong(sql`m.scope_id`, indexed)} OR ${isAmong(sql`m.sequence`, proposed)}`;
+  return { atOnce: sql`CASE WHEN vector_count > 0 AND (${isWanted}) THEN ${lookUp} END`, ofRow };
 }
 
 function pick(
   { by, limit, within = {} }: CandidatePick,
-  terms: string[],
-  near: Nearest | null,
-): Sql {
-  const best = (rows: Sql, score: Sql): Sql =>
-    sql`SELECT sequence FROM ${rows} ORDER BY ${score} DESC, sequence LIMIT ${limit}`;
-  if (by === "recency") return best(sql`passing m WHERE ${isWithin(within)}`, sql`occurred_at`);
-  if (by === "keywords" && terms.length > 0) {
-    return best(sql`passing m WHERE counts IS NOT NULL AND ${isWithin(within)}`, bm25(terms));
+  { terms, vectors }: CandidateQuery,
+  cosines: Sql,
+): Sql | null {
+  const best = (score: Sql, condition: Sql, beside: Sql = sql``): Sql => sql`(
+    SELECT sequence, thread FROM ${beside} passing m WHERE ${isWithin(within)} AND ${condition}
+    ORDER BY ${score} DESC, sequence LIMIT ${limit})`;
+  if (by === "recency") return best(sql`occurred_at`, sql`true`);
+  if (by === "keywords") {
+    const figures = sql`(SELECT total, mean_length, holders FROM figures OFFSET 0) figures,`;
+    return terms.length === 0 ? null : best(bm25(), sql`counts IS NOT NULL`, figures);
   }
-  if (by === "cosine" && near) return best(sql`(${near.best(limit, within)}) m`, sql`similarity`);
-  return sql`SELECT 0 WHERE false`;
+  if (vectors.length === 0) return null;
+  const served = servedScopes(
+    sql`passing m WHERE cosines IS NOT NULL AND ${isWithin(within)}`,
+    limit,
+  );
+  return best(
+    sql`(${cosines})[1]`,
+    sql`(cosines IS NOT NULL OR vector_count > 0 AND NOT ${isAmong(sql`scope_id`, served)})`,
+  );
 }
 
-function bm25(terms: string[]): Sql {
-  const length = sql`coalesce(word_count / (SELECT nullif(mean_length, 0) FROM figures), 0)`;
-  const damping = sql`${K1}::float8 * (${1 - B}::float8 + ${B}::float8 * ${length})`;
-  const scores = terms.map((_, index) => {
-    const [count, holders] = [raw(`counts[${index + 1}]`), raw(`holders[${index + 1}]::float8`)];
-    const idf = sql`(SELECT ln(1 + (total - ${holders} + 0.5) / (${holders} + 0.5)) FROM figures)`;
-    return sql`CASE WHEN ${count} = 0 THEN 0 ELSE ${idf} * ${count} / (${count} + ${damping}) END`;
-  });
-  return join(scores, " + ");
-}
-
-/** The mean and deviation of the cosine over the sample that `CandidateSet` defines. */
-function spread(cosine: Sql = sql`NULL::float8`): Sql {
-  return sql`
-    SELECT avg(cosine) AS "cosineMean", stddev_pop(cosine) AS "cosineDeviation" FROM (
-      SELECT ${cosine} AS cosine FROM (
-        SELECT scope_id, sequence, row_number() OVER (ORDER BY sequence) - 1 AS place
-        FROM passing WHERE vector_count > 0
-      ) m
-      WHERE (place IN (
-        SELECT step * with_vector / ${COSINE_SAMPLE}
-        FROM figures, generate_series(0, ${COSINE_SAMPLE - 1}) step
-      )) IS TRUE
-      OFFSET 0
-    ) sample`;
+function bm25(): Sql {
+  const length = sql`coalesce(word_count / nullif(mean_length, 0), 0)`;
+  const damping = sql`${raw(K1)} * (${raw(1 - B)} + ${raw(B)} * ${length})`;
+  const idf = sql`ln(1 + (total - held + 0.5::float8) / (held + 0.5::float8))`;
+  return sql`(
+    SELECT sum(${idf} * count / (count + ${damping}))
+    FROM (SELECT unnest(counts) AS count, unnest(holders) AS held) terms WHERE count > 0)`;
 }
 
 function array(items: Sql[], type: string): Sql {
   return sql`ARRAY[${join(items, ", ")}]::${raw(type)}[]`;
 }
 
-function toColumns(gathered: Gathered, { terms }: CandidateQuery): CandidateSet {
-  const rows = gathered.rows ?? [];
-  const starts = [...new Set(rows.flatMap(({ thread }) => thread ?? []))];
-  const numbers = new Map<number | null, number>(starts.map((start, index) => [start, index]));
-  const threads = (gathered.threads ?? []).sort(
-    (one, other) => Number(numbers.get(one.thread)) - Number(numbers.get(other.thread)),
-  );
-  const noCounts = terms.map(() => 0);
+function toSet(gathered: Gathered, { terms, vectors }: CandidateQuery): CandidateSet {
+  const sequences = gathered.sequences ?? [];
+  const count = sequences.length;
+  const places = new Map<number, [Thread, number]>();
+  for (const thread of gathered.threads ?? []) {
+    thread.sequences.forEach((sequence, at) => {
+      places.set(sequence, [thread, thread.positions[at] as number]);
+    });
+  }
+  const rows = {
+    count,
+    ids: gathered.ids ?? "",
+    occurredAt: new Float64Array(gathered.occurredAt ?? []),
+    importance: new Float64Array(gathered.importance ?? []),
+    accessCount: new Uint32Array(gathered.accessCount ?? []),
+    length: new Uint32Array(gathered.length ?? []),
+    author: new Int32Array(gathered.author ?? []),
+    entityMatches: new Uint32Array(gathered.entityMatches ?? []),
+    thread: new Int32Array(count).fill(-1),
+    position: new Uint32Array(count),
+    cosines: new Float32Array(count * vectors.length).fill(Number.NaN),
+    termCounts: new Uint8Array(count * terms.length),
+  };
+  const numbers = new Map<Thread, number>();
+  sequences.forEach((sequence, row) => {
+    gathered.cosines?.[row]?.forEach((cosine, at) => {
+      rows.cosines[row * vectors.length + at] = cosine ?? Number.NaN;
+    });
+    rows.termCounts.set(gathered.counts?.[row] ?? [], row * terms.length);
+    const [thread, position = 0] = places.get(sequence) ?? [];
+    if (!thread) return;
+    if (!numbers.has(thread)) numbers.set(thread, numbers.size);
+    rows.thread[row] = numbers.get(thread) as number;
+    rows.position[row] = position;
+  });
+  const threads = [...numbers.keys()];
   return {
     total: gathered.total,
     meanLength: gathered.meanLength,
-    termHolders: Uint32Array.from(gathered.holders),
+    termHolders: new Uint32Array(gathered.holders),
     cosineMean: gathered.cosineMean ?? 0,
     cosineDeviation: gathered.cosineDeviation ?? 0,
-    rows: {
-      count: rows.length,
-      ids: rows.map((row) => row.id).join(""),
-      occurredAt: Float64Array.from(rows, (row) => row.occurredAt),
-      importance: Float64Array.from(rows, (row) => row.importance),
-      accessCount: Uint32Array.from(rows, (row) => row.accessCount),
-      length: Uint32Array.from(rows, (row) => row.length),
-      author: Int32Array.from(rows, (row) => row.author),
-      entityMatches: Uint32Array.from(rows, (row) => row.entityMatches),
-      thread: Int32Array.from(rows, (row) => numbers.get(row.thread) ?? -1),
-      position: Uint32Array.from(rows, (row) => row.position),
-      cosines: Float32Array.from(
-        rows.flatMap((row) => row.cosines),
-        (cosine) => cosine ?? Number.NaN,
-      ),
-      termCounts: Uint8Array.from(rows.flatMap((row) => row.counts ?? noCounts)),
-    },
+    rows,
     threads: {
-      size: Uint32Array.from(threads, (thread) => thread.size),
-      termHolders: Uint32Array.from(threads.flatMap((thread) => thread.holders)),
+      size: new Uint32Array(threads.map((thread) => thread.size)),
+      termHolders: new Uint32Array(threads.flatMap((thread) => thread.holders)),
     },
   };
 }

@@ -2,55 +2,72 @@
 
 /** `add_all`, which does just what `add_memory` would do for each change in turn. */
 export const BULK_ROUTINES = `
--- Gives the outcomes, or null with nothing written unless every change adds a memory whose id and
--- key have never been seen, and retires none.
-CREATE FUNCTION add_all(changes jsonb, batch vector[], given_model text, moment bigint)
-RETURNS jsonb[] LANGUAGE plpgsql AS $$
+-- Gives the outcomes, and the scope of each new vector. Gives nulls, with nothing written, unless
+-- every change adds a memory whose id and key have never been seen, and retires none.
+CREATE FUNCTION add_all(
+  changes jsonb, batch vector[], given_model text, moment bigint,
+  OUT outcomes jsonb, OUT homes uuid[]
+) LANGUAGE plpgsql AS $$
 DECLARE
-  given jsonb[] := ARRAY(SELECT jsonb_array_elements(changes));
   added memories[] := '{}';
   memory memories;
-  change jsonb;
 BEGIN
-  FOREACH change IN ARRAY given LOOP
-    IF change->>'op' <> 'add' OR change ? 'resolves' THEN
-      RETURN NULL;
-    END IF;
-    memory := new_memory(change, moment);
-    added := array_append(added, memory);
+  IF changes @? '$[*] ? (@.op <> "add" || exists(@.resolves))' THEN
+    RETURN;
+  END IF;
+  FOR memory IN SELECT * FROM jsonb_populate_recordset(NULL::memories, changes) LOOP
+    added := array_append(added, stamped(memory, moment));
   END LOOP;
   IF (
     SELECT count(DISTINCT m.id) < count(*) OR count(DISTINCT m.key_hash) < count(m.key_hash)
       OR bool_or(
         EXISTS (SELECT FROM directory WHERE id = m.id OFFSET 0)
         OR EXISTS (SELECT FROM tombstones WHERE id = m.id OFFSET 0)
-        OR EXISTS (SELECT FROM tombstones WHERE key_hash = m.key_hash OFFSET 0)
-        OR EXISTS (
-          SELECT FROM memories WHERE scope_id = m.scope_id AND key_hash = m.key_hash OFFSET 0))
+        OR m.key_hash IS NOT NULL AND (
+          EXISTS (SELECT FROM tombstones WHERE key_hash = m.key_hash OFFSET 0)
+          OR EXISTS (
+            SELECT FROM memories WHERE scope_id = m.scope_id AND key_hash = m.key_hash OFFSET 0)))
     FROM unnest(added) m
   ) THEN
-    RETURN NULL;
+    RETURN;
   END IF;
 
   PERFORM admit_vector(given_model, dimensions)
-  FROM (SELECT DISTINCT vector_dims(embedding) FROM unnest(batch) embedding) sizes (dimensions);
-  INSERT INTO directory SELECT id, 'Memory', scope_id FROM unnest(added);
-  INSERT INTO memories SELECT * FROM unnest(added);
-  INSERT INTO vectors
-  SELECT scope_id, sequence, part, batch[(given[ordinality]->>'firstVector')::integer + part],
-    decode(given[ordinality]->'originals'->>part, 'base64')
-  FROM unnest(added) WITH ORDINALITY, generate_series(0, vector_count - 1) part;
-  INSERT INTO tags
-  SELECT DISTINCT scope_id, hashtextextended(tag, 0), sequence
-  FROM unnest(added), unnest(entities) tag;
-  INSERT INTO authors
-  SELECT DISTINCT scope_id, hashtextextended(term, 0), hashtextextended(author, 0)
-  FROM unnest(added) WITH ORDINALITY,
-    jsonb_array_elements_text(given[ordinality]->'authorTerms') term
-  ON CONFLICT DO NOTHING;
-  FOR place IN 1 .. cardinality(added) LOOP
-    PERFORM link_by_tags(added[place], given[place], moment);
-  END LOOP;
-  RETURN ARRAY(SELECT added_outcome(id, sequence) FROM unnest(added));
+  FROM (SELECT DISTINCT vector_dims(unnest(batch))) sizes (dimensions);
+  WITH new AS MATERIALIZED (
+    SELECT scope_id, sequence, id, vector_count, entities, author, ordinality::integer - 1 AS index
+    FROM unnest(added) WITH ORDINALITY
+  ), listed AS (
+    INSERT INTO directory SELECT id, 'Memory', scope_id FROM new
+  ), stored AS (
+    INSERT INTO memories SELECT * FROM unnest(added)
+  ), embedded AS (
+    INSERT INTO vectors
+    SELECT scope_id, sequence, part,
+      batch[(changes #>> ARRAY[index::text, 'firstVector'])::integer + part],
+      decode(changes #>> ARRAY[index::text, 'originals', part::text], 'base64')
+    FROM (
+      SELECT scope_id, sequence, index, generate_series(0, vector_count - 1) AS part FROM new
+    ) parts
+    RETURNING scope_id
+  ), tagged AS (
+    INSERT INTO tags
+    SELECT DISTINCT scope_id, hashtextextended(unnest(entities), 0), sequence FROM new
+  ), named AS (
+    INSERT INTO authors
+    SELECT scope_id, hashtextextended(term, 0), hashtextextended(author, 0)
+    FROM (SELECT scope_id, author, min(index) AS index FROM new GROUP BY 1, 2) names,
+      jsonb_array_elements_text(changes->index->'authorTerms') term
+    ON CONFLICT DO NOTHING
+  )
+  SELECT (SELECT jsonb_agg(added_outcome(id, sequence) ORDER BY sequence) FROM new),
+    ARRAY(SELECT scope_id FROM embedded)
+  INTO outcomes, homes;
+
+  IF changes @? '$[*] ? (exists(@.autoLink) || exists(@.relationships))' THEN
+    INSERT INTO links
+    SELECT link.* FROM generate_subscripts(added, 1) place,
+      links_by_tags(added[place], changes->(place - 1), moment) link;
+  END IF;
 END $$;
 `;

@@ -24,7 +24,7 @@ BEGIN
 
   IF (plan->>'wholeStore')::boolean OR EXISTS (
     SELECT FROM unnest(texts(plan->'erasedIds')::uuid[]) erased
-    WHERE (SELECT scope_id FROM directory WHERE id = erased) IS NULL
+    WHERE home_of(erased) IS NULL
   ) THEN
     PERFORM pg_advisory_xact_lock(${LOCK_CLASS}, store);
   ELSE
@@ -38,8 +38,7 @@ BEGIN
   SELECT home FROM (
     SELECT unnest(texts(plan->'scopeIds')::uuid[])
     UNION
-    SELECT (SELECT scope_id FROM directory WHERE id = named)
-    FROM unnest(texts(plan->'ids')::uuid[]) named
+    SELECT home_of(named) FROM unnest(texts(plan->'ids')::uuid[]) named
   ) homes (home)
   WHERE home IS NOT NULL ORDER BY home
   -- This locks a row that is there already, without writing it.
@@ -95,29 +94,33 @@ CREATE FUNCTION write(
 ) LANGUAGE plpgsql ${PLANNER} AS $$
 DECLARE
   change jsonb;
+  result jsonb;
   results jsonb[];
+  -- The scope of each vector that is written.
+  homes uuid[];
 BEGIN
   IF plan <> 'null' THEN
     PERFORM begin_write(plan);
   END IF;
   IF jsonb_array_length(changes) > 1 THEN
-    results := add_all(changes, batch, given_model, moment);
+    SELECT * INTO outcomes, homes FROM add_all(changes, batch, given_model, moment);
   END IF;
-  IF results IS NULL THEN
+  IF outcomes IS NULL THEN
     FOR change IN SELECT jsonb_array_elements(changes) LOOP
-      results := array_append(results, apply_change(change, batch, given_model, moment));
+      result := apply_change(change, batch, given_model, moment);
+      results := array_append(results, result);
+      CONTINUE WHEN NOT change ? 'originals' OR result->>'status' NOT IN ('added', 'updated');
+      FOR part IN 1 .. jsonb_array_length(change->'originals') LOOP
+        homes := array_append(homes, coalesce(
+          (change->>'scope_id')::uuid, home_of((change->>'id')::uuid)));
+      END LOOP;
     END LOOP;
+    outcomes := to_jsonb(results);
   END IF;
-  outcomes := to_jsonb(results);
 
-  WITH written AS MATERIALIZED (
-    SELECT (SELECT scope_id FROM directory WHERE id = (result->>'id')::uuid) AS home,
-      jsonb_array_length(given->'originals') AS vector_count
-    FROM ROWS FROM (jsonb_array_elements(changes), unnest(results)) AS step (given, result)
-    WHERE given ? 'originals' AND result->>'status' IN ('added', 'updated')
-  ), counted AS (
+  WITH counted AS (
     INSERT INTO scopes (scope_id, vector_count)
-    SELECT home, sum(vector_count) FROM written WHERE home IS NOT NULL GROUP BY home
+    SELECT home, count(*) FROM unnest(homes) home GROUP BY home
     ON CONFLICT (scope_id) DO UPDATE SET vector_count = scopes.vector_count + excluded.vector_count
     RETURNING *
   )

@@ -1,5 +1,5 @@
 // The changes that write a memory, as PL/pgSQL. `change` is a `Change` with the fields that
-// ../write.ts adds, and `moment` is the write's time.
+// ../parts.ts adds, and `moment` is the write's time.
 
 import { OWN_STATE } from "../errors.js";
 
@@ -35,10 +35,16 @@ BEGIN
   RETURN EXISTS (SELECT FROM tombstones WHERE id = wanted AND is_edge = edge);
 END $$;
 
+-- A node's scope, or null.
+CREATE FUNCTION home_of(node uuid) RETURNS uuid LANGUAGE plpgsql AS $$
+BEGIN
+  RETURN (SELECT scope_id FROM directory WHERE id = node);
+END $$;
+
 -- A row of nulls if there is no such memory.
 CREATE FUNCTION find_memory(wanted uuid) RETURNS memories LANGUAGE plpgsql AS $$
 DECLARE
-  home uuid := (SELECT scope_id FROM directory WHERE id = wanted);
+  home uuid := home_of(wanted);
   memory memories;
 BEGIN
   SELECT * INTO memory FROM memories WHERE scope_id = home AND id = wanted;
@@ -137,14 +143,15 @@ END $$;
 `;
 
 const LINKING = `
+-- The row of a link that a new memory makes.
 CREATE FUNCTION link_from(
   memory memories, target_scope uuid, target uuid, relationship text, strength numeric,
   moment bigint
-) RETURNS void LANGUAGE plpgsql AS $$
+) RETURNS links LANGUAGE plpgsql AS $$
 BEGIN
-  INSERT INTO links VALUES (
+  RETURN ROW(
     memory.scope_id, nextval('write_order'), gen_random_uuid(), memory.id, target_scope, target,
-    moment, memory.stored_at, strength, relationship);
+    moment, memory.stored_at, strength, relationship, NULL)::links;
 END $$;
 
 -- The newest other live memories of the memory's scope that have any of the tags.
@@ -166,30 +173,35 @@ BEGIN
   ORDER BY tagged.sequence DESC LIMIT most;
 END $$;
 
-CREATE FUNCTION link_by_tags(memory memories, change jsonb, moment bigint) RETURNS void
+-- The links that a new memory's relationships and tags call for. The caller inserts them.
+CREATE FUNCTION links_by_tags(memory memories, change jsonb, moment bigint) RETURNS SETOF links
 LANGUAGE plpgsql AS $$
 DECLARE
   own text[];
   other record;
   item jsonb;
+  tag text;
   shared float8;
 BEGIN
-  IF NOT change ?| '{relationships, autoLink}' THEN
-    RETURN;
+  IF change ? 'relationships' THEN
+    FOR item IN SELECT jsonb_array_elements(change->'relationships') LOOP
+      FOR other IN SELECT * FROM newest_tagged(memory, ARRAY[item->>'entity'], 1) LOOP
+        RETURN NEXT link_from(memory, memory.scope_id, other.id, item->>'relationship', 1, moment);
+      END LOOP;
+    END LOOP;
   END IF;
-  own := ARRAY(SELECT DISTINCT unnest(memory.entities));
-  FOR item IN SELECT jsonb_array_elements(change->'relationships') LOOP
-    PERFORM link_from(memory, memory.scope_id, id, item->>'relationship', 1, moment)
-    FROM newest_tagged(memory, ARRAY[item->>'entity'], 1);
-  END LOOP;
-  FOR other IN
-    SELECT * FROM newest_tagged(memory, own, coalesce((change->>'autoLink')::integer, 0))
-  LOOP
-    shared := (SELECT count(*) FROM unnest(own) tag WHERE tag = ANY (other.entities));
-    -- By way of text, since the direct cast keeps only 15 digits.
-    PERFORM link_from(memory, memory.scope_id, other.id, 'related_to',
-      (shared / cardinality(own))::text::numeric, moment);
-  END LOOP;
+  IF change ? 'autoLink' THEN
+    own := ARRAY(SELECT DISTINCT unnest(memory.entities));
+    FOR other IN SELECT * FROM newest_tagged(memory, own, (change->>'autoLink')::integer) LOOP
+      shared := 0;
+      FOREACH tag IN ARRAY own LOOP
+        shared := shared + (tag = ANY (other.entities))::integer;
+      END LOOP;
+      -- By way of text, since the direct cast keeps only 15 digits.
+      RETURN NEXT link_from(memory, memory.scope_id, other.id, 'related_to',
+        (shared / cardinality(own))::text::numeric, moment);
+    END LOOP;
+  END IF;
 END $$;
 `;
 
@@ -206,7 +218,7 @@ CREATE FUNCTION retire(older memories, newer memories, moment bigint) RETURNS vo
 LANGUAGE plpgsql AS $$
 BEGIN
   PERFORM forget_at(older, newer.stored_at, moment);
-  PERFORM link_from(newer, older.scope_id, older.id, 'corrects', 1, moment);
+  INSERT INTO links SELECT * FROM link_from(newer, older.scope_id, older.id, 'corrects', 1, moment);
 END $$;
 
 -- The other live memory that has this live memory's key, or a row of nulls.
@@ -222,9 +234,8 @@ BEGIN
   RETURN holder;
 END $$;
 
-CREATE FUNCTION new_memory(change jsonb, moment bigint) RETURNS memories LANGUAGE plpgsql AS $$
-DECLARE
-  memory memories := jsonb_populate_record(NULL::memories, change->'columns');
+-- A new memory with the columns that are the server's to fill.
+CREATE FUNCTION stamped(memory memories, moment bigint) RETURNS memories LANGUAGE plpgsql AS $$
 BEGIN
   memory.sequence := nextval('write_order');
   memory.version := coalesce(memory.version, moment);
@@ -235,7 +246,7 @@ END $$;
 CREATE FUNCTION add_memory(change jsonb, batch vector[], given_model text, moment bigint)
 RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
-  memory memories := new_memory(change, moment);
+  memory memories := stamped(jsonb_populate_record(NULL::memories, change), moment);
   resolved memories;
   holder memories;
   twin uuid;
@@ -276,7 +287,9 @@ BEGIN
   INSERT INTO memories SELECT (memory).*;
   PERFORM insert_vectors(memory, change, batch, given_model),
     index_names(memory, change->'authorTerms');
-  PERFORM link_by_tags(memory, change, moment);
+  IF change ?| '{relationships, autoLink}' THEN
+    INSERT INTO links SELECT * FROM links_by_tags(memory, change, moment);
+  END IF;
   RETURN added_outcome(memory.id, memory.sequence);
 END $$;
 
@@ -317,28 +330,29 @@ BEGIN
   RETURN outcome('updated', memory.id);
 END $$;
 
--- As a Tombstone's keyHash is defined.
-CREATE FUNCTION hash_key(scope text, key text) RETURNS uuid
-LANGUAGE plpgsql STABLE STRICT SET search_path FROM CURRENT AS $$
+-- The UTF-8 of a text before its NULs were escaped.
+CREATE FUNCTION original_bytes(stored text) RETURNS bytea LANGUAGE sql STABLE
+RETURN (
+  SELECT string_agg(
+    convert_to(replace(piece, chr(1) || chr(2), chr(1)), 'UTF8'), decode('00', 'hex')
+    ORDER BY place)
+  FROM string_to_table(stored, chr(1) || chr(1)) WITH ORDINALITY AS pieces (piece, place));
+
+CREATE FUNCTION hash_key_bytes(scope bytea, key bytea) RETURNS uuid
+LANGUAGE plpgsql IMMUTABLE STRICT AS $$
 DECLARE
-  size bytea := int4send(length(original_bytes(scope)));
+  size bytea := int4send(length(scope));
 BEGIN
   RETURN encode(substr(sha256(
     substr(size, 4, 1) || substr(size, 3, 1) || substr(size, 2, 1) || substr(size, 1, 1)
-    || original_bytes(scope) || original_bytes(key)), 1, 16), 'hex');
+    || scope || key), 1, 16), 'hex');
 END $$;
 
--- The UTF-8 of a text before its NULs were escaped.
-CREATE FUNCTION original_bytes(stored text) RETURNS bytea LANGUAGE plpgsql STABLE AS $$
-BEGIN
-  IF strpos(stored, chr(1)) = 0 THEN
-    RETURN convert_to(stored, 'UTF8');
-  END IF;
-  RETURN string_agg(
-    convert_to(replace(piece, chr(1) || chr(2), chr(1)), 'UTF8'), decode('00', 'hex')
-    ORDER BY place)
-  FROM string_to_table(stored, chr(1) || chr(1)) WITH ORDINALITY AS pieces (piece, place);
-END $$;
+-- As a Tombstone's keyHash is defined. A body of this form is bound now, and needs no search_path.
+CREATE FUNCTION hash_key(scope text, key text) RETURNS uuid LANGUAGE sql STABLE
+RETURN CASE WHEN strpos(scope || key, chr(1)) > 0
+  THEN hash_key_bytes(coalesce(original_bytes(scope), ''), coalesce(original_bytes(key), ''))
+  ELSE hash_key_bytes(convert_to(scope, 'UTF8'), convert_to(key, 'UTF8')) END;
 
 CREATE FUNCTION set_vectors(change jsonb, batch vector[], given_model text) RETURNS jsonb
 LANGUAGE plpgsql AS $$
