@@ -4,11 +4,11 @@ import { expect, it } from "vitest";
 import type { LociError } from "../../../src-ts/errors.js";
 import type { Change } from "../../../src-ts/store/changes.js";
 import { copyStore } from "../../../src-ts/store/copy.js";
-import type { MemoryStore } from "../../../src-ts/store/memory-store.js";
 import type { MemoryFields } from "../../../src-ts/store/records.js";
 import {
   AWKWARD,
   add,
+  contents,
   entry,
   erase,
   FILE,
@@ -103,24 +103,6 @@ function withoutSequences(value: unknown): unknown {
 function comparable(value: unknown): unknown {
   const json = JSON.stringify(value).replace(/"id":"(?!0{20})\w+"/g, '"id":"random"');
   return withoutSequences(JSON.parse(json));
-}
-
-async function contents(store: MemoryStore): Promise<object> {
-  const everything = { filter: { includeDeleted: true }, includeVectors: true, descending: false };
-  const { model, dimensions, settings } = await store.info();
-  return {
-    ...{ model, dimensions, settings },
-    memories: await store.list({ ...everything, orderBy: "sequence" }),
-    links: await store.links({}),
-    persona: await store.entries({ kind: "Persona" }),
-    traces: await store.entries({ kind: "Trace" }),
-    graph: await store.graphRecords({}),
-    tombstones: (await store.tombstones({})).items.sort((one, other) =>
-      `${one.of}${one.id}`.localeCompare(`${other.of}${other.id}`),
-    ),
-    authors: (await store.authors(["ada"], {})).sort(),
-    check: await store.check(),
-  };
 }
 
 it.each([1, 2, 3])("agrees on random writes from seed %i, and on their copies", async (seed) => {

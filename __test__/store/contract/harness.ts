@@ -146,6 +146,25 @@ export async function linksOf(store: MemoryStore, query: object = {}): Promise<s
   });
 }
 
+/** All that a store holds. */
+export async function contents(store: MemoryStore): Promise<object> {
+  const everything = { filter: { includeDeleted: true }, includeVectors: true, descending: false };
+  const { model, dimensions, settings } = await store.info();
+  return {
+    ...{ model, dimensions, settings },
+    memories: await store.list({ ...everything, orderBy: "sequence" }),
+    links: await store.links({}),
+    persona: await store.entries({ kind: "Persona" }),
+    traces: await store.entries({ kind: "Trace" }),
+    graph: await store.graphRecords({}),
+    tombstones: (await store.tombstones({})).items.sort((one, other) =>
+      `${one.of}${one.id}`.localeCompare(`${other.of}${other.id}`),
+    ),
+    authors: (await store.authors(["ada"], {})).sort(),
+    check: await store.check(),
+  };
+}
+
 /** Follows a listing's cursors to its end. */
 export async function inPages<Item>(
   limit: number,
