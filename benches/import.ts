@@ -12,7 +12,7 @@ import { readGlosses } from "./lib/wordnet.js";
 import { scratchFolder } from "./lib/workspace.js";
 
 const ROUNDS = 3;
-const count = Number(process.argv[2] ?? 8192);
+const count = Number(process.argv[2] ?? 2048);
 // No text twice, or embedding it once would flatter the import.
 const texts = shuffled([...new Set(readGlosses())]).slice(0, count);
 const folder = scratchFolder();

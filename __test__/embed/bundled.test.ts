@@ -2,9 +2,9 @@ import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { bundledEmbedder } from "../../src-ts/embed/bundled.js";
-import { embedQuery, embedTexts } from "../../src-ts/embed/embedder.js";
+import { embedTexts } from "../../src-ts/embed/embedder.js";
 import { tempFolder } from "../support/temp.js";
-import { dot, failure, MODEL_FOLDER, REFERENCE } from "./support.js";
+import { dot, embedQuery, failure, MODEL_FOLDER, REFERENCE } from "./support.js";
 
 const embedder = bundledEmbedder();
 const texts = REFERENCE.map(({ text }) => text);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { type Embedder, embedQuery, embedTexts } from "../../src-ts/embed/embedder.js";
-import { failure } from "./support.js";
+import { type Embedder, embedTexts } from "../../src-ts/embed/embedder.js";
+import { embedQuery, failure } from "./support.js";
 
 function giving(result: unknown): Embedder {
   return { model: "custom", embed: async () => result as number[][] };

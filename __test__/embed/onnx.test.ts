@@ -1,10 +1,10 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { embedQuery, embedTexts } from "../../src-ts/embed/embedder.js";
+import { embedTexts } from "../../src-ts/embed/embedder.js";
 import { onnxEmbedder } from "../../src-ts/embed/onnx.js";
 import { tempPath } from "../support/temp.js";
-import { dot, failure, MODEL_FOLDER, REFERENCE } from "./support.js";
+import { dot, embedQuery, failure, MODEL_FOLDER, REFERENCE } from "./support.js";
 
 const { text, vector: reference } = REFERENCE[0] as (typeof REFERENCE)[number];
 

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect } from "vitest";
+import { type Embedder, embedTexts } from "../../src-ts/embed/embedder.js";
 
 /** Token ids and vectors from the model's full-precision weights. */
 export const REFERENCE: { text: string; tokenIds: number[]; vector: number[] }[] = JSON.parse(
@@ -11,6 +12,11 @@ export const REFERENCE: { text: string; tokenIds: number[]; vector: number[] }[]
 export const MODEL_FOLDER: string = fileURLToPath(
   new URL("../../vendor/all-MiniLM-L6-v2", import.meta.url),
 );
+
+/** The one vector of a question, as a recall gets it. */
+export async function embedQuery(embedder: Embedder, text: string): Promise<Float32Array> {
+  return (await embedTexts(embedder, [text], "query")).flat()[0] as Float32Array;
+}
 
 /** The cosine of two unit vectors. */
 export function dot(left: ArrayLike<number> = [], right: ArrayLike<number> = []): number {

@@ -44,12 +44,6 @@ export async function embedTexts(
   }
 }
 
-/** The one vector of a question. Fails as `embedTexts` does. */
-export async function embedQuery(embedder: Embedder, text: string): Promise<Float32Array> {
-  const vectors = await embedTexts(embedder, [text], "query");
-  return vectors.flat()[0] as Float32Array;
-}
-
 /** Whatever an embedder threw, as `EMBEDDING_FAILED`. */
 export function embeddingFailure(model: string, cause: unknown): LociError {
   if (cause instanceof LociError && cause.code === "EMBEDDING_FAILED") return cause;

@@ -14,11 +14,20 @@ export interface LocalSetup {
   prefixes?: Prefixes;
 }
 
+/** The key of a method that is no part of the public interface. */
+export const PRELOAD: unique symbol = Symbol("preload");
+
+/** An embedder whose model can be loaded ahead of its first text. */
+export interface LocalEmbedder extends WindowedEmbedder {
+  /** Never fails: the first text tries again, and reports why. */
+  [PRELOAD](): Promise<void>;
+}
+
 /** Each model is loaded once, however many embedders and databases use it. */
 const models = new Map<string, Promise<LocalModel>>();
 
 /** An embedder that finds and loads its model on first use. A failed load is tried again. */
-export function localEmbedder(model: string, find: () => Promise<LocalSetup>): WindowedEmbedder {
+export function localEmbedder(model: string, find: () => Promise<LocalSetup>): LocalEmbedder {
   let setup: LocalSetup | undefined;
 
   async function embed(texts: string[], kind: EmbeddingKind): Promise<WindowVector[][]> {
@@ -34,6 +43,11 @@ export function localEmbedder(model: string, find: () => Promise<LocalSetup>): W
 
   return {
     model,
+    async [PRELOAD]() {
+      await find()
+        .then(({ spec }) => sharedModel(spec))
+        .catch(() => {});
+    },
     embed: async (texts, kind) => (await embed(texts, kind)).map(meanOfWindows),
     [EMBED_WINDOWS]: async (texts, kind) =>
       (await embed(texts, kind)).map((windows) => windows.map(({ vector }) => vector)),

@@ -1,21 +1,26 @@
-// Runs an ONNX model on a thread of its own, because onnxruntime-node loads and infers
-// synchronously. It is plain JavaScript, which the build copies to `dist` for a worker to run.
+// Runs an ONNX model on a thread or in a process of its own, because onnxruntime-node loads and
+// infers synchronously. It is plain JavaScript, which the build copies to `dist` for `runner.ts`.
 
 const { parentPort, workerData } = require("node:worker_threads");
 
-/** @type {import("./session.js").ThreadSetup} */
-const { runtimePath, modelPath, pooling, threads, gate, states } = workerData;
-const port = /** @type {import("node:worker_threads").MessagePort} */ (parentPort);
+/** @typedef {import("./session.js").ModelSetup} ModelSetup */
+/** @typedef {import("./session.js").Reply} Reply */
 
 /** @type {typeof import("onnxruntime-node")} */
 let runtime;
 /** @type {import("onnxruntime-node").InferenceSession} */
 let session;
+/** @type {ModelSetup["pooling"]} */
+let pooling;
 
-async function load() {
-  runtime = require(runtimePath);
-  session = await runtime.InferenceSession.create(modelPath, {
-    intraOpNumThreads: threads,
+/** @param {ModelSetup} setup */
+async function load(setup) {
+  pooling = setup.pooling;
+  runtime = require(setup.runtimePath);
+  // Or its start would warn on standard error of every GPU that it failed to find.
+  runtime.env.logLevel = "error";
+  session = await runtime.InferenceSession.create(setup.modelPath, {
+    intraOpNumThreads: setup.threads,
     // Failures reach the caller as errors; the runtime need not print them too.
     logSeverityLevel: 4,
     // Spinning threads would take the cores that the host program and the store need.
@@ -73,31 +78,52 @@ function unitSum(vectors, dimensions) {
   for (let start = 0; start < vectors.length; start += dimensions) {
     for (let i = 0; i < dimensions; i++) sum[i] = Number(sum[i]) + Number(vectors[start + i]);
   }
-  const length = Math.hypot(...sum);
-  return new Float32Array(sum.map((value) => value / length));
+  let squares = 0;
+  for (let i = 0; i < dimensions; i++) squares += Number(sum[i]) ** 2;
+  const length = Math.sqrt(squares);
+  const unit = new Float32Array(dimensions);
+  for (let i = 0; i < dimensions; i++) unit[i] = Number(sum[i]) / length;
+  return unit;
 }
 
 /**
- * Does one piece of work inside the gate that `Session` closes when the process exits.
- * @param {() => Promise<Float32Array[]>} work
+ * @param {ModelSetup | Int32Array[]} request
+ * @returns {Promise<Reply>}
  */
-async function answer(work) {
-  if (Atomics.compareExchange(gate, 0, states.idle, states.busy) !== states.idle) return;
-  /** @type {import("./session.js").ThreadReply} */
-  let reply;
+async function answer(request) {
   try {
-    reply = { vectors: await work() };
+    return { vectors: await (Array.isArray(request) ? infer(request) : load(request)) };
   } catch (error) {
-    reply = { error: error instanceof Error ? error.message : String(error) };
+    return { error: error instanceof Error ? error.message : String(error) };
   }
-  Atomics.compareExchange(gate, 0, states.busy, states.idle);
-  Atomics.compareExchange(gate, 0, states.closing, states.closed);
-  Atomics.notify(gate, 0);
-  port.postMessage(reply);
 }
 
-// One reply for the load, then one for each batch, in order.
-let queue = answer(load);
-port.on("message", (/** @type {Int32Array[]} */ rows) => {
-  queue = queue.then(() => answer(() => infer(rows)));
-});
+/**
+ * Handles the requests one at a time, so that the replies keep their order.
+ * @param {NodeJS.EventEmitter} source
+ * @param {(request: ModelSetup | Int32Array[]) => Promise<void>} handle
+ */
+function serve(source, handle) {
+  let queue = Promise.resolve();
+  source.on("message", (request) => {
+    queue = queue.then(() => handle(request));
+  });
+}
+
+if (parentPort) {
+  const port = parentPort;
+  /** @type {import("./runner.js").Gate} */
+  const { cell, states } = workerData;
+  serve(port, async (request) => {
+    if (Atomics.compareExchange(cell, 0, states.idle, states.busy) !== states.idle) return;
+    const reply = await answer(request);
+    Atomics.compareExchange(cell, 0, states.busy, states.idle);
+    Atomics.compareExchange(cell, 0, states.closing, states.closed);
+    Atomics.notify(cell, 0);
+    port.postMessage(reply);
+  });
+} else {
+  // Ctrl-C reaches every process of a terminal's group, and the parent may want to finish first.
+  process.on("SIGINT", () => {}).on("disconnect", () => process.exit());
+  serve(process, async (request) => void process.send?.(await answer(request)));
+}

@@ -1,108 +1,98 @@
-// The main thread's side of `inference-thread.cjs`.
+// The caller's side of `inference-thread.cjs`.
 
 import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
-import { packageFile } from "../../native/package-files.js";
 import { vendoredRuntime } from "../vendored.js";
+import { type Runner, startRunner } from "./runner.js";
 
 /** How the vectors of a text's tokens become one: their mean, or the first token's. */
 export type Pooling = "mean" | "cls";
 
-const STATES = { idle: 0, busy: 1, closing: 2, closed: 3 } as const;
-
 /** Past this many threads a small encoder gets no faster. */
 const MAX_THREADS = 8;
-const EXIT_WAIT_MS = 30_000;
 
-/** What the thread is started with. */
-export interface ThreadSetup {
+/** The first request, which loads the model. Each later one is a batch of rows of token ids. */
+export interface ModelSetup {
   runtimePath: string;
   modelPath: string;
   pooling: Pooling;
   threads: number;
-  /** One shared cell that holds one of `states`. */
-  gate: Int32Array;
-  states: typeof STATES;
 }
 
-/** The thread's answer to its start or to one batch. */
-export type ThreadReply = { vectors: Float32Array[] } | { error: string };
+/** The answer to one request. */
+export type Reply = { vectors: Float32Array[] } | { error: string };
 
 interface Waiter {
   resolve(vectors: Float32Array[]): void;
   reject(error: Error): void;
 }
 
-/** A model on its own thread, which keeps the process alive only while it has work. */
+/** A model away from the event loop, which keeps the process alive only while it has work. */
 export class Session {
   /** Settles when the model has loaded. */
-  readonly ready: Promise<unknown>;
-  readonly #worker: Worker;
-  readonly #gate = new Int32Array(new SharedArrayBuffer(4));
+  readonly ready: Promise<void>;
+  readonly #runner: Runner;
   readonly #waiting: Waiter[] = [];
   #failure: Error | undefined;
+  #hasLoaded = false;
 
   constructor(modelPath: string, pooling: Pooling) {
-    const workerData: ThreadSetup = {
+    const setup: ModelSetup = {
       runtimePath: vendoredRuntime(),
       modelPath,
       pooling,
       // The runtime's own default counts the host's cores, even in a container that has fewer.
       threads: Math.min(availableParallelism(), MAX_THREADS),
-      gate: this.#gate,
-      states: STATES,
     };
-    // The parent's flags, such as --input-type, can be wrong for a thread that runs a file.
-    this.#worker = new Worker(packageFile("dist/inference-thread.cjs"), {
-      workerData,
-      execArgv: [],
+    this.#runner = startRunner<Reply>({
+      onReply: (reply) => this.#settle(reply),
+      onEnd: (reason) => this.#fail(reason),
     });
-    this.#worker.on("message", (reply: ThreadReply) => this.#settle(reply));
-    this.#worker.on("error", (error) => this.#fail(error));
-    this.#worker.on("exit", () => this.#fail(new Error("the model's thread has ended")));
-    process.on("exit", this.#closeGate);
-    this.ready = this.#nextReply();
+    this.ready = this.#request(setup).then(() => {
+      this.#hasLoaded = true;
+    });
   }
 
-  /** Whether the thread has ended, so that only a new session can help. */
+  /** Whether the runner has ended, so that only a new session can help. */
   get hasEnded(): boolean {
     return this.#failure !== undefined;
   }
 
+  /** Whether it can run a batch. */
+  get isLoaded(): boolean {
+    return this.#hasLoaded && !this.hasEnded;
+  }
+
+  /** How many requests it has in hand. */
+  get pending(): number {
+    return this.#waiting.length;
+  }
+
   /** One unit vector for each row of token ids. Batches run in the order of the calls. */
   run(rows: Int32Array[]): Promise<Float32Array[]> {
+    return this.#request(rows);
+  }
+
+  /** Only for a session that has no work in hand. */
+  end(): void {
+    this.#runner.end();
+  }
+
+  #request(message: ModelSetup | Int32Array[]): Promise<Float32Array[]> {
     if (this.#failure) return Promise.reject(this.#failure);
-    this.#worker.postMessage(rows);
-    return this.#nextReply();
-  }
-
-  /** Ends the thread. Only for a session that has no work in hand. */
-  async end(): Promise<void> {
-    await this.#worker.terminate();
-  }
-
-  #nextReply(): Promise<Float32Array[]> {
-    this.#worker.ref();
+    this.#runner.keepAlive(true);
+    this.#runner.send(message);
     return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
   }
 
-  #settle(reply: ThreadReply): void {
+  #settle(reply: Reply): void {
     const waiter = this.#waiting.shift();
-    if (this.#waiting.length === 0) this.#worker.unref();
+    if (this.#waiting.length === 0) this.#runner.keepAlive(false);
     if ("error" in reply) waiter?.reject(new Error(reply.error));
     else waiter?.resolve(reply.vectors);
   }
 
   #fail(error: Error): void {
     this.#failure ??= error;
-    process.off("exit", this.#closeGate);
     for (const waiter of this.#waiting.splice(0)) waiter.reject(this.#failure);
   }
-
-  /** The runtime aborts the process if its thread is stopped inside a call, so exit waits for it. */
-  readonly #closeGate = (): void => {
-    if (Atomics.exchange(this.#gate, 0, STATES.closing) === STATES.busy) {
-      Atomics.wait(this.#gate, 0, STATES.closing, EXIT_WAIT_MS);
-    }
-  };
 }
