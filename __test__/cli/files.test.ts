@@ -1,8 +1,8 @@
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, watch, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import type { ImportReport, Stats } from "../../src-ts/index.js";
+import { Graph, type ImportReport, type Stats } from "../../src-ts/index.js";
 import { fixture, manyNotes, sample, saved } from "../formats/support.js";
 import { finished, loci, lociJson, startLoci } from "../support/cli.js";
 import { serve } from "../support/http.js";
@@ -90,6 +90,26 @@ it("stops cleanly at Ctrl-C, and the same command resumes", async () => {
   const report = await lociJson<ImportReport>(["import", ...flags], { input: notes });
   expect(report).toMatchObject({ added: 8000 - nodeCount, unchanged: nodeCount });
   expect(embedded).toBe(report.added);
+});
+
+it.each([
+  ["export", "-o", "out.json"],
+  ["convert", "memory.loci", "out.liel"],
+])("leaves nothing behind when Ctrl-C stops loci %s", async (...args) => {
+  const cwd = tempFolder();
+  const graph = Graph.open(join(cwd, "memory.loci"));
+  graph.addNodes(
+    Array.from({ length: 20_000 }, (_, n) => ({ labels: ["Note"], properties: { n } })),
+  );
+  graph.close();
+  const child = startLoci(args, { cwd, env });
+  const watcher = watch(cwd, (_, name) => {
+    if (name?.startsWith(".loci-") && !child.killed) child.kill("SIGINT");
+  });
+  const [, signal] = await once(child, "exit").finally(() => watcher.close());
+  // On a busy machine the command may end before the signal is sent.
+  expect(readdirSync(cwd).filter((name) => name !== args[2])).toEqual(["memory.loci"]);
+  expect(signal === "SIGINT" || existsSync(join(cwd, args[2]))).toBe(true);
 });
 
 it("ends quietly when its reader closes the pipe", async () => {

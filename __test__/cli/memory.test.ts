@@ -81,7 +81,7 @@ describe("reading commands, on the Python package's memories", () => {
     ["erase", 2, /--scope/],
     ["import missing.json", 2, /missing\.json/],
     ["list --embedder nonsense", 2, /Unknown embedder/],
-  ])("F26: loci %s exits %i with a short error", async (command, status, message) => {
+  ])("loci %s exits %i with a short error", async (command, status, message) => {
     const result = await fail(command.split(" "));
     expect(result).toEqual({ status, stdout: "", stderr: expect.stringMatching(message) });
     expect(result.stderr).toMatch(/^loci: /);
@@ -101,7 +101,7 @@ describe("writing commands", () => {
     expect(stdout).toMatch(/^1\. \[.*\] We deploy on GCP.*\n.*\n {3}signals: \w+ 0\.\d{3}/);
   });
 
-  it("F25: take any unique prefix of an id", async () => {
+  it("take any unique prefix of an id", async () => {
     const { text, json } = shell(tempPath());
     const fields = ["-s", "team", "-i", "0.3", "--author", "Ada", "--metadata", '{"n":7}'];
     const first = await json<Memory>(["memorize", "- starts with a dash", ...fields]);
@@ -207,7 +207,7 @@ describe("the terminal", () => {
 });
 
 describe("--db", () => {
-  it("F26: stands anywhere, before LOCI_DB, and is not created by a read", async () => {
+  it("stands anywhere, before LOCI_DB, and is not created by a read", async () => {
     const [path, other] = [tempPath(), tempPath()];
     for (const command of [
       ["recall", "x"],

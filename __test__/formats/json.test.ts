@@ -53,6 +53,11 @@ describe("JSON records", () => {
     },
   );
 
+  it("keep a U+FEFF inside a text, written out or escaped", async () => {
+    const path = saved("a.json", '["a\ufeffb", "c\\ufeffd"]');
+    expect(textsOf(await imported(path))).toEqual(["a\ufeffb", "c\ufeffd"]);
+  });
+
   it("bring their own vectors, which must all fit", async () => {
     const embedder = watchedEmbedder();
     const db = await emptyDb({ embedder });
@@ -92,6 +97,23 @@ describe("JSON records", () => {
   ])("are refused whole when the document is broken: %j", async (text, message) => {
     const attempt = imported(saved("a.json", text), { skipInvalid: true });
     expect((await expectCode(attempt, "PARSE")).message).toMatch(message);
+  });
+
+  it.each([
+    ['```json\n{"text":"a"}\n```', "code fence"],
+    ['// notes\n{"text":"a"}', "comments"],
+    ['{"text":"http://a","importance":NaN}', "write null"],
+    ["{'text':'a'}", "double quotes"],
+    ['{"text":"it\'s None",}', "nothing after it"],
+  ])("are refused with the cause named, as a document or by line: %j", async (text, cause) => {
+    for (const path of [saved("a.json", `[${text}]`), saved("a.jsonl", `"first"\n${text}`)]) {
+      expect((await expectCode(imported(path), "PARSE")).message).toContain(cause);
+    }
+  });
+
+  it("lose the padding around their tags, as a table's do", async () => {
+    const path = saved("a.jsonl", '{"text":"a","tags":[" one ","",2]}');
+    expect(await imported(path)).toMatchObject([{ entities: ["one", "2"] }]);
   });
 
   it("are refused when nested without end", async () => {

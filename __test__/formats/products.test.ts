@@ -213,10 +213,14 @@ describe("mem0's listing", () => {
 
 describe("a graph export", () => {
   it("is added to the database's graph once, with its numbers exact", async () => {
-    const graph = `{"edges": [{"from_node": 1, "id": 1, "label": "IS", "properties": {}, "to_node": 1}],
+    const graph = `{"edges": [{"from_node": 1.0, "id": 1, "label": "IS", "properties": {}, "to_node": "1"}],
       "export_version": 1, "nodes": [{"id": 1, "labels": ["A"],
       "properties": {"big": 9007199254740993, "one": 1.0, "half": 0.5, "map": {"$int": 2}}}]}`;
     const db = await emptyDb();
+    expect(await db.importFrom(saved("g.json", graph), { dryRun: true })).toMatchObject({
+      importedNodes: 1,
+      importedEdges: 1,
+    });
     expect(await db.importFrom(saved("g.json", graph))).toMatchObject({
       format: "graph",
       importedNodes: 1,

@@ -74,7 +74,7 @@ onEachBackend("the imported SQLite file", (open) => {
       });
     }
 
-    // F15: Python counts deleted memories, and every edge of the file for a scope.
+    // Python counts deleted memories, and every edge of the file for a scope.
     const { scopes } = expected.stats;
     expect(await db.stats()).toEqual({
       nodeCount: 23,
@@ -159,7 +159,7 @@ onEachBackend("the imported SQLite file", (open) => {
       timeWindowDays: args.time_window_days,
       minImportance: args.min_importance,
     });
-    // F8: the summary has a vector now, and the second question finds it.
+    // The import embeds the summary, so the second question finds it.
     expect(hits.some(({ memory }) => memory.id === SUMMARY)).toBe(index === 1);
     const near = (score: number) =>
       expect.toSatisfy((value: number) => Math.abs(value - score) < 0.00011);
@@ -187,7 +187,7 @@ describe("the SQLite file", () => {
     ]);
   });
 
-  it("is read in the layout of 0.1 (F27), and in WAL mode", async () => {
+  it("is read in the layout of 0.1, and in WAL mode", async () => {
     const db = await migrated(
       altered(`CREATE TABLE old AS SELECT id, content, embedding, importance, timestamp, entity_tags,
         context_scope, summary_level, access_count, last_accessed FROM nodes;
@@ -246,7 +246,7 @@ describe("the Python package's exports", () => {
     expect(JSON.parse(await ours("a.loci.json"))).toMatchObject(theirs);
   });
 
-  it("import in their order of writing, and merge by default (F1)", async () => {
+  it("import in their order of writing, and merge by default", async () => {
     const db = await emptyDb({ embedder });
     await db.memorize("Already here");
     expect(await db.importFrom(BACKUP)).toMatchObject({
@@ -262,7 +262,7 @@ describe("the Python package's exports", () => {
   });
 
   it.each(["memory.context.md", "quick.snapshot.txt"])(
-    "import each text of %s once, whole and findable (F8, F19)",
+    "import each text of %s once, whole and findable",
     async (name) => {
       const db = await emptyDb({ embedder });
       const source = fixture(`locidb-python/${name}`);
@@ -290,15 +290,15 @@ describe("the Python package's exports", () => {
   };
 
   it.each([
-    ["an unrelated object (F1)", '{"name": "my-app", "version": "1.0.0"}'],
-    ["an object with a message (F1)", '{"message": "Not Found"}'],
-    ["an empty object (F1)", "{}"],
-    ["an empty array (F1)", "[]"],
-    ["another program's nodes (F1)", '{"nodes": [], "links": []}'],
-    ["a node without a time (F2)", broken({ timestamp: null })],
-    ["an importance of 5 (F2)", broken({ importance: 5 })],
-    ["a vector of the wrong length (F2)", broken({ embedding: [1, 2, 3] })],
-    ["a file cut short (F2)", read("backup.loci.json").slice(0, 200_000)],
+    ["an unrelated object", '{"name": "my-app", "version": "1.0.0"}'],
+    ["an object with a message", '{"message": "Not Found"}'],
+    ["an empty object", "{}"],
+    ["an empty array", "[]"],
+    ["another program's nodes", '{"nodes": [], "links": []}'],
+    ["a node without a time", broken({ timestamp: null })],
+    ["an importance of 5", broken({ importance: 5 })],
+    ["a vector of the wrong length", broken({ embedding: [1, 2, 3] })],
+    ["a file cut short", read("backup.loci.json").slice(0, 200_000)],
   ])("replace nothing when given %s", async (_, text) => {
     const db = await emptyDb({ embedder });
     await db.memorize("Keep me");
@@ -306,7 +306,7 @@ describe("the Python package's exports", () => {
     expect(textsOf(await everyMemory(db))).toEqual(["Keep me"]);
   });
 
-  it("refuse a misspelt mode (F2)", async () => {
+  it("refuse a misspelt mode", async () => {
     await expectCode(
       (await emptyDb()).importFrom(BACKUP, { mode: "marge" as "merge" }),
       "INVALID_ARGUMENT",

@@ -147,6 +147,7 @@ describe("an encoding that the file does not mark", () => {
     ["windows-1250", "Zażółć gęślą jaźń"],
     ["windows-1250", "Můj přítel má nové město"],
     ["windows-1254", "Yarın sabah toplantı başlıyor"],
+    ["gbk", "俯趁节诚俯趁节诚俯趁节诚俯趁节诚俯趁节诚"],
     ["macintosh", "Renée likes the café"],
     ["cp850", "Renée likes the café"],
   ])("is asked for where a guess could garble %s", async (encoding, text) => {

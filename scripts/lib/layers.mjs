@@ -13,7 +13,7 @@ const LAYERS = [
   ["embed", "store"],
   ["native"],
   ["options", "time"],
-  ["errors", "version"],
+  ["errors", "scratch", "version"],
 ];
 
 /**

@@ -27,6 +27,16 @@ export function lazy<Args extends unknown[]>(
   return async (...args) => (await load())(...args);
 }
 
+/** As `lazy`, for an action that writes by way of temporary files, which Ctrl-C must not leave. */
+export function lazyWriter<Args extends unknown[]>(
+  load: () => Promise<(...args: Args) => void | Promise<void>>,
+): (...args: Args) => Promise<void> {
+  return async (...args) => {
+    const [action, { withCleanStop }] = await Promise.all([load(), import("./interrupt.js")]);
+    return withCleanStop(() => action(...args));
+  };
+}
+
 /** Parses an option's value as a finite number. */
 export function numberValue(text: string): number {
   const value = Number(text);

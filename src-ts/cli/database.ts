@@ -1,6 +1,7 @@
 import { accessSync, constants, existsSync } from "node:fs";
 import { LociError } from "../errors.js";
 import { LociDB } from "../memory/locidb.js";
+import { isPostgresUrl } from "../store/location.js";
 import { chooseEmbedder } from "./embedder.js";
 import type { GlobalOptions } from "./program.js";
 
@@ -12,7 +13,7 @@ export type Access = "read" | "touch" | "write" | "create";
 
 /** Whether `--db` names a file that is not there. */
 export function isMissingFile(location: string): boolean {
-  return !/^(postgres(ql)?:\/\/|:memory:$)/i.test(location) && !existsSync(location);
+  return location !== ":memory:" && !isPostgresUrl(location) && !existsSync(location);
 }
 
 function isWriteProtected(path: string): boolean {

@@ -1,16 +1,27 @@
 import { existsSync } from "node:fs";
+import { bundledEmbedder } from "../embed/bundled.js";
 import type { Embedder } from "../embed/embedder.js";
+import { type LocalEmbedder, PRELOAD } from "../embed/local/embedder.js";
 import { UsageError } from "./failure.js";
 import type { GlobalOptions } from "./program.js";
 
 const OPENAI_URL = "https://api.openai.com/v1";
 const OLLAMA_URL = "http://localhost:11434/v1";
 
+type EmbedderFlags = Pick<GlobalOptions, "embedder" | "embedderUrl">;
+
+/** Starts to load a local model, which the database's embedder then shares. No server is called. */
+export async function preloadModel(flags: EmbedderFlags): Promise<void> {
+  const chosen = await chooseEmbedder(flags);
+  const embedder = chosen === undefined ? bundledEmbedder() : chosen;
+  if (embedder && PRELOAD in embedder) void (embedder as LocalEmbedder)[PRELOAD]();
+}
+
 /** The embedder that `--embedder` names: undefined for the bundled one, and null for none. */
 export async function chooseEmbedder({
   embedder: name,
   embedderUrl,
-}: Pick<GlobalOptions, "embedder" | "embedderUrl">): Promise<Embedder | null | undefined> {
+}: EmbedderFlags): Promise<Embedder | null | undefined> {
   if (!name || name === "minilm") return undefined;
   if (name === "none") return null;
 

@@ -1,6 +1,6 @@
 // What the writer and the reader of our own CSV and JSON Lines must agree on.
 
-import { digest } from "./readers/reader.js";
+import { digest } from "./digest.js";
 
 /** The column that marks a row as ours, and its `id` as a memory's. */
 export const CHECKSUM_COLUMN = "loci_checksum";

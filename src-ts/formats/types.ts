@@ -62,6 +62,7 @@ export interface ImportOptions {
   skipInvalid?: boolean;
   /** Checks and counts, and writes nothing. */
   dryRun?: boolean;
+  /** Called after each batch, of the check and then of the import. */
   onProgress?: (progress: ImportProgress) => void;
   /** Stops between two batches, with an `AbortError`. Importing again resumes. */
   signal?: AbortSignal;
@@ -69,6 +70,7 @@ export interface ImportOptions {
 
 /** How a dry run read one file. */
 export interface ImportPreview {
+  /** The path as it was given, or `archive.zip/entry`. */
   source: string;
   format: ImportFormat;
   /** Null for an SQLite file. */
@@ -93,6 +95,7 @@ export interface ImportPreview {
 
 /** What `importFrom` did, or in a dry run would do. */
 export interface ImportReport {
+  /** `mixed` if the files are of several formats. */
   format: ImportFormat | "mixed";
   /** New memories. */
   added: number;
@@ -102,7 +105,10 @@ export interface ImportReport {
   skipped: number;
   /** Present if there are any. */
   warnings?: string[];
-  /** For the Python package's formats, as it reports them: the same as `added`. For `graph`, its new nodes. */
+  /**
+   * For the Python package's formats, as it reports them: the same as `added`. For `graph`, its new
+   * nodes, or in a dry run all of them.
+   */
   importedNodes?: number;
   /** For a native export or an SQLite file, the new links. For `graph`, its new edges. */
   importedEdges?: number;

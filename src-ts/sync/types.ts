@@ -6,9 +6,11 @@ export interface SyncOptions {
 
 /** What a sync changes in one of its two databases. */
 export interface SyncCounts {
+  /** Those that only the other side had. */
   memoriesAdded: number;
   /** Forgotten, restored, or given their vectors. */
   memoriesUpdated: number;
+  /** Those that the other side had erased. */
   memoriesErased: number;
   /** Replaced by their twin: a memory of the other side with the same key and content. */
   memoriesMerged: number;
@@ -40,11 +42,13 @@ export interface SyncConflict {
 
 /** What `LociDB.sync` did, or would do. */
 export interface SyncReport {
+  /** True if nothing was written. */
   dryRun: boolean;
   /** False if the two were equal already. */
   changed: boolean;
   /** The database that `sync` was called on. */
   local: SyncCounts;
+  /** The database that it was given. */
   other: SyncCounts;
   conflicts: SyncConflict[];
 }

@@ -8,7 +8,7 @@ import { databaseService, graphService, type Service } from "../../mcp/service.j
 import { serveStdio } from "../../mcp/stdio.js";
 import { withDatabase } from "../database.js";
 import { UsageError } from "../failure.js";
-import { withInterrupt } from "../job.js";
+import { withInterrupt } from "../interrupt.js";
 import { warn } from "../terminal.js";
 import { httpOptionsOf, type McpFlags } from "./mcp-flags.js";
 

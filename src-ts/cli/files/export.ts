@@ -1,12 +1,13 @@
 import { createReadStream } from "node:fs";
-import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { ExportFormat, ExportOptions } from "../../formats/types.js";
+import { removeScratch, scratchFolder } from "../../scratch.js";
 import { withDatabase } from "../database.js";
 import { UsageError } from "../failure.js";
 import { type FilterFlags, filterOf } from "../filter-flags.js";
+import { withCleanStop } from "../interrupt.js";
 import type { GlobalOptions } from "../program.js";
 import { multiline, oneLine, report } from "../terminal.js";
 
@@ -30,20 +31,21 @@ export async function exportFile(file: string | undefined, flags: Flags): Promis
         '"loci export FILE" prints a graph, and takes no format or filter. For memories, name the database with --db and the output with -o.',
       );
     }
-    return (await import("../graph/transfer.js")).exportGraph(file, flags);
+    const { exportGraph } = await import("../graph/transfer.js");
+    return withCleanStop(() => exportGraph(file, flags));
   }
   const write = (path: string): Promise<string> =>
     withDatabase(flags, "read", (db) => db.export(path, options));
-  if (flags.output === "-") return toStandardOutput(write);
-  const path = await write(
-    flags.output ?? DEFAULT_PATHS[flags.format ?? "native"] ?? DEFAULT_PATHS.native,
-  );
+  if (flags.output === "-") return withCleanStop(() => toStandardOutput(write));
+  // The API refuses an unknown format, whatever the path.
+  const path = flags.output ?? DEFAULT_PATHS[flags.format ?? "native"] ?? DEFAULT_PATHS.native;
+  await withCleanStop(() => write(path));
   report(flags, path, () => `Exported to ${oneLine(path)}`);
 }
 
 /** By way of a file, so that a failure prints no half of a document. */
 async function toStandardOutput(write: (path: string) => Promise<string>): Promise<void> {
-  const folder = await mkdtemp(join(tmpdir(), "loci-export-"));
+  const folder = scratchFolder(join(tmpdir(), "loci-export-"));
   try {
     const text = createReadStream(await write(join(folder, "export")), "utf8");
     const shown = process.stdout.isTTY ? text.map((chunk: string) => multiline(chunk)) : text;
@@ -51,6 +53,6 @@ async function toStandardOutput(write: (path: string) => Promise<string>): Promi
       if (error.code !== "EPIPE") throw error;
     });
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    removeScratch(folder);
   }
 }

@@ -7,7 +7,7 @@ import type {
 } from "../../formats/types.js";
 import { isMissingFile, withDatabase } from "../database.js";
 import { UsageError } from "../failure.js";
-import { withInterrupt } from "../job.js";
+import { withCleanStop, withInterrupt } from "../interrupt.js";
 import type { GlobalOptions } from "../program.js";
 import { withProgress } from "../progress.js";
 import { colors, oneLine, plural, report, warn } from "../terminal.js";
@@ -57,7 +57,8 @@ async function importGraphFile(paths: string[], flags: Flags & { output: string 
       "-o makes a graph file from one graph export. To import memories, name their database with --db.",
     );
   }
-  return (await import("../graph/transfer.js")).importGraph(source, flags);
+  const { importGraph } = await import("../graph/transfer.js");
+  return withCleanStop(() => importGraph(source, flags));
 }
 
 function inputsOf(paths: string[]): ImportInput[] {
@@ -72,14 +73,14 @@ function inputsOf(paths: string[]): ImportInput[] {
   );
 }
 
-function summary(result: ImportReport, { dryRun, mode }: Flags): string {
+function summary(result: ImportReport, { dryRun }: Flags): string {
   const { format, added, unchanged, skipped, importedNodes = 0, importedEdges = 0 } = result;
   const what =
     format === "graph"
       ? `${plural(importedNodes, "node")} and ${plural(importedEdges, "edge")}`
       : plural(added, "memory", "memories") +
         (importedEdges > 0 ? ` and ${plural(importedEdges, "link")}` : "");
-  const how = result.mode ? `${format}, ${mode}` : format;
+  const how = result.mode ? `${format}, ${result.mode}` : format;
   return `${dryRun ? "Would import" : "Imported"} ${what} (${how}): ${unchanged} unchanged, ${skipped} skipped.`;
 }
 

@@ -1,5 +1,6 @@
 import { withDatabase } from "../database.js";
 import { EXIT, UsageError } from "../failure.js";
+import { toCompletion } from "../interrupt.js";
 import { withJob } from "../job.js";
 import type { GlobalOptions } from "../program.js";
 import { byteSize, colors, oneLine, plural, report } from "../terminal.js";
@@ -18,7 +19,7 @@ export async function check(file: string | undefined, flags: GlobalOptions): Pro
 }
 
 export async function backup(path: string, flags: GlobalOptions): Promise<void> {
-  await withDatabase(flags, "read", (db) => db.backup(path));
+  await withDatabase(flags, "read", (db) => toCompletion(() => db.backup(path)));
   report(flags, { path }, () => `Backed up to ${oneLine(path)}`);
 }
 

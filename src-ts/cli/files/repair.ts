@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { type RepairReport, repairFile } from "../../index.js";
 import { UsageError } from "../failure.js";
+import { toCompletion } from "../interrupt.js";
 import type { GlobalOptions } from "../program.js";
 import { oneLine, plural, report } from "../terminal.js";
 
@@ -14,7 +15,7 @@ export async function repair(
   if (existsSync(flags.output) && !flags.force) {
     throw new UsageError(`${flags.output} exists. Add --force to replace it.`);
   }
-  const result = await repairFile(file, flags.output);
+  const result = await toCompletion(() => repairFile(file, flags.output));
   report(flags, result, () => {
     const losses = describeLosses(result);
     const [memories, nodes] = [result.memoriesSaved, result.nodesSaved - result.memoriesSaved];

@@ -1,14 +1,15 @@
 // `loci convert` with a server on either side. The records pass through a temporary file, which
 // holds them still however the source is being written, and whatever its format.
 
-import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { convertFile } from "../../graph/files/copy.js";
 import { displayPath } from "../../graph/files/input.js";
 import { checkOutput, type Destination } from "../../graph/files/output.js";
 import { invalid } from "../../options.js";
+import { removeScratch, scratchFolder } from "../../scratch.js";
 import { copyStore } from "../../store/copy.js";
+import { holdsNoRecords } from "../../store/empty.js";
 import type { MemoryStore } from "../../store/memory-store.js";
 import { isPostgresUrl, openStore } from "../../store/open.js";
 import { withProgress } from "../progress.js";
@@ -22,7 +23,7 @@ const UNFINISHED = "convert";
 export async function convertWithServer(input: string, destination: Destination): Promise<Report> {
   const { output } = destination;
   if (!isPostgresUrl(output)) checkOutput(destination, []);
-  const folder = mkdtempSync(join(tmpdir(), "loci-convert-"));
+  const folder = scratchFolder(join(tmpdir(), "loci-convert-"));
   try {
     const snapshot = join(folder, "snapshot.loci");
     const source = await takeSnapshot(input, snapshot);
@@ -31,7 +32,7 @@ export async function convertWithServer(input: string, destination: Destination)
       withStore(output, "write", (server) => fillServer(server, file, source)),
     );
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    removeScratch(folder);
   }
 }
 
@@ -69,15 +70,7 @@ async function fillServer(server: MemoryStore, file: MemoryStore, source: string
 }
 
 async function isEmpty(store: MemoryStore): Promise<boolean> {
-  const limit = 1;
-  const pages = await Promise.all([
-    store.list({ filter: { includeDeleted: true }, orderBy: "sequence", descending: false, limit }),
-    store.entries({ kind: "Persona", limit }),
-    store.entries({ kind: "Trace", limit }),
-    store.graphRecords({ limit }),
-    store.tombstones({ limit }),
-  ]);
-  return pages.every(({ items }) => items.length === 0);
+  return (await holdsNoRecords(store)) && (await store.tombstones({ limit: 1 })).items.length === 0;
 }
 
 async function withStore<Result>(

@@ -1,7 +1,7 @@
 // The commands that work on a file's graph. They take liel's arguments and give its reports.
 
 import { type Command, Option } from "commander";
-import { addCommand, countValue, lazy, repeated } from "../command.js";
+import { addCommand, countValue, lazy, lazyWriter, repeated } from "../command.js";
 
 const compare = () => import("./compare.js");
 const events = () => import("./events.js");
@@ -63,7 +63,7 @@ function registerComparing(program: Command): void {
         "merge_props",
       ]),
     )
-    .action(lazy(async () => (await compare()).merge));
+    .action(lazyWriter(async () => (await compare()).merge));
 
   addReport(
     program,
@@ -73,14 +73,14 @@ function registerComparing(program: Command): void {
   )
     .requiredOption("--include-labels <labels>", "separated by commas; may be repeated", repeated)
     .option(...FORCE)
-    .action(lazy(async () => (await transfer()).pack));
+    .action(lazyWriter(async () => (await transfer()).pack));
 }
 
 function registerSigning(program: Command): void {
   addCommand(program, "manifest <file>", "print a graph as canonical JSON", "manifest team.loci")
     .option(...TO_FILE)
     .option(...FORCE)
-    .action(lazy(async () => (await signature()).manifest));
+    .action(lazyWriter(async () => (await signature()).manifest));
 
   addCommand(
     program,
@@ -91,7 +91,7 @@ function registerSigning(program: Command): void {
     .requiredOption(...KEY_FILE)
     .option(...TO_FILE)
     .option(...FORCE)
-    .action(lazy(async () => (await signature()).sign));
+    .action(lazyWriter(async () => (await signature()).sign));
 
   addReport(
     program,
@@ -154,7 +154,7 @@ function registerEvents(program: Command): void {
     .option("--legacy-agent-key <key>", "also label a new actor Agent, with this key")
     .option("--caused-by <id>", "the event that caused this one")
     .option("--source-key <key>", "a Source to cite; may be repeated", repeated)
-    .action(lazy(async () => (await events()).append));
+    .action(lazyWriter(async () => (await events()).append));
 
   addReport(group, "list <file>", "list the events, oldest first", list).action(
     lazy(async () => (await events()).list),
@@ -173,7 +173,7 @@ export function registerGraphCommands(program: Command): void {
     "convert memory.loci postgres://app@db.example.com/memories",
   )
     .option(...FORCE)
-    .action(lazy(async () => (await import("./convert.js")).convert));
+    .action(lazyWriter(async () => (await import("./convert.js")).convert));
 
   program.commandsGroup("Graph:");
   registerComparing(program);

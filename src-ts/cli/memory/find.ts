@@ -5,10 +5,9 @@ import { type FilterFlags, filterOf } from "../filter-flags.js";
 import type { GlobalOptions } from "../program.js";
 import { textOrStdin } from "../stdin.js";
 import { colors, multiline, oneLine, print, printJson, report } from "../terminal.js";
-import { brief, fieldLines, minute } from "./show.js";
+import { brief, fieldLines, minute, NO_MEMORIES } from "./show.js";
 
 const INDENT = "   ";
-const NONE = "No memories found.";
 
 type RecallFlags = GlobalOptions & FilterFlags & RecallOptions & { explain?: boolean };
 
@@ -24,7 +23,7 @@ export async function recall(text: string | undefined, flags: RecallFlags): Prom
       touch,
     });
     report(flags, hits, () =>
-      hits.length > 0 ? hits.flatMap((hit, index) => hitLines(hit, index + 1, flags)) : NONE,
+      hits.length > 0 ? hits.flatMap((hit, index) => hitLines(hit, index + 1, flags)) : NO_MEMORIES,
     );
   });
 }
@@ -70,7 +69,7 @@ export async function list(
     db.list({ ...filterOf(flags), limit, cursor, includeDeleted }),
   );
   const lines = page.memories.map((memory) => `${minute(memory.timestamp)} ${brief(memory, 100)}`);
-  report(flags, page, () => (lines.length > 0 ? lines : NONE));
+  report(flags, page, () => (lines.length > 0 ? lines : NO_MEMORIES));
   if (page.cursor && !flags.json)
     process.stderr.write(`There are more: add --all, or --cursor ${page.cursor}\n`);
 }
@@ -84,7 +83,7 @@ export async function get(
     db.get(await db.resolveId(prefix), { includeEmbedding }),
   );
   report(flags, memory, () =>
-    memory ? [multiline(memory.content), "", ...detailLines(memory)] : NONE,
+    memory ? [multiline(memory.content), "", ...detailLines(memory)] : NO_MEMORIES,
   );
 }
 
@@ -121,7 +120,7 @@ export async function traverse(
     const via = from ? colors.dim(` (from ${from.slice(0, 8)})`) : "";
     return `${colors.dim(`depth ${step.depth}`)} ${brief(step.memory, 80)}${via}`;
   });
-  report(flags, steps, () => (lines.length > 0 ? lines : NONE));
+  report(flags, steps, () => (lines.length > 0 ? lines : NO_MEMORIES));
 }
 
 export async function query(text: string | undefined, flags: GlobalOptions): Promise<void> {
@@ -130,6 +129,6 @@ export async function query(text: string | undefined, flags: GlobalOptions): Pro
     db.query(mql),
   );
   if (flags.json) printJson(rows);
-  else if (rows.length === 0) print(NONE);
+  else if (rows.length === 0) print(NO_MEMORIES);
   else for (const row of rows) printJson(row);
 }

@@ -3,7 +3,7 @@ import type { Memory } from "../../memory/types.js";
 import { withDatabase } from "../database.js";
 import type { GlobalOptions } from "../program.js";
 import { colors, multiline, oneLine, plural, report } from "../terminal.js";
-import { brief, minute, shortId } from "./show.js";
+import { brief, minute, NO_MEMORIES, shortId } from "./show.js";
 
 type Flags = GlobalOptions & ScopeOption & { limit: number };
 
@@ -16,7 +16,7 @@ export async function timeline(flags: Flags & { entity?: string }): Promise<void
   const { entity, scope, limit } = flags;
   const memories = await withDatabase(flags, "read", (db) => db.timeline({ entity, scope, limit }));
   const lines = memories.map((memory) => `${minute(memory.occurredAt)} ${brief(memory, 70)}`);
-  report(flags, memories, () => (lines.length > 0 ? lines : "No memories found."));
+  report(flags, memories, () => (lines.length > 0 ? lines : NO_MEMORIES));
 }
 
 export async function snapshot(time: string, flags: Flags): Promise<void> {

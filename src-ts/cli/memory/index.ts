@@ -23,6 +23,14 @@ export function registerMemoryCommands(program: Command): void {
   registerUpkeep(program);
 }
 
+/**
+ * For a command that will embed. The model takes longer to load than all the rest of the command,
+ * and has its own thread, so it starts before the command's code is read.
+ */
+async function startModel(_parent: Command, command: Command): Promise<void> {
+  await (await import("../embedder.js")).preloadModel(command.opts());
+}
+
 function addFieldFlags(command: Command): Command {
   return command
     .option("-e, --entities <tag>", "a tag; repeat it for more", repeated)
@@ -54,6 +62,7 @@ function registerWriting(program: Command): void {
       "how many memories with a shared tag to link to (default: 8)",
       countValue,
     )
+    .hook("preAction", startModel)
     .action(lazy(async () => (await write()).memorize));
   addFieldFlags(
     addCommand(
@@ -62,7 +71,9 @@ function registerWriting(program: Command): void {
       "replace a memory with a correction",
       'correct 3f2a "We deploy on AWS now"',
     ).option("-s, --scope <scope>", "by default the old memory's, like the tags"),
-  ).action(lazy(async () => (await write()).correct));
+  )
+    .hook("preAction", startModel)
+    .action(lazy(async () => (await write()).correct));
   addCommand(
     program,
     "link <source> <target>",
@@ -129,7 +140,9 @@ function registerFinding(program: Command): void {
       )
       .option("--min-similarity <cosine>", "leave out those less similar", numberValue)
       .option("--no-touch", "do not count the hits as accessed"),
-  ).action(lazy(async () => (await find()).recall));
+  )
+    .hook("preAction", startModel)
+    .action(lazy(async () => (await find()).recall));
   addFilterFlags(
     addCommand(
       program,
@@ -137,7 +150,9 @@ function registerFinding(program: Command): void {
       "print persona, corrections and memories for a prompt",
       'context "plan the release" -t 800',
     ).option("-t, --max-tokens <n>", "the budget (default: 2000)", countValue),
-  ).action(lazy(async () => (await find()).context));
+  )
+    .hook("preAction", startModel)
+    .action(lazy(async () => (await find()).context));
   addFilterFlags(
     addCommand(program, "list", "list memories, newest first", "list -s project:atlas -l 50")
       .option("-l, --limit <n>", "how many to show (default: 100)", countValue)

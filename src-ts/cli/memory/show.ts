@@ -4,6 +4,8 @@ import type { Memory } from "../../memory/types.js";
 import { formatSecond } from "../../time.js";
 import { colors, oneLine } from "../terminal.js";
 
+export const NO_MEMORIES = "No memories found.";
+
 /** `[3f2a9c41]`, which any command takes for the whole id. */
 export function shortId(id: string): string {
   return colors.yellow(`[${id.slice(0, 8)}]`);

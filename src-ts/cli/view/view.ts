@@ -1,7 +1,9 @@
+import { once } from "node:events";
 import { isLielFile } from "../../graph/open.js";
 import { startViewer } from "../../viewer/server.js";
 import { databaseSubject, lielSubject, type Subject } from "../../viewer/subject.js";
 import { openDatabase } from "../database.js";
+import { withInterrupt } from "../interrupt.js";
 import type { GlobalOptions } from "../program.js";
 import { errorColors, oneLine, report } from "../terminal.js";
 import { openBrowser } from "./browser.js";
@@ -18,12 +20,13 @@ export async function view(file: string | undefined, options: ViewOptions): Prom
   try {
     const { name } = await subject.describe();
     const viewer = await startViewer(subject, options.port ?? 0);
-    const stopped = interruption();
     const what = `${oneLine(name)}${subject.readOnly ? ", read-only" : ""}`;
-    process.stderr.write(errorColors.dim(`Viewing ${what}. Press Ctrl-C to stop.\n`));
-    report(options, { url: viewer.url }, ({ url }) => url);
-    if (options.open) openBrowser(viewer.url);
-    await stopped;
+    await withInterrupt(async (signal) => {
+      process.stderr.write(errorColors.dim(`Viewing ${what}. Press Ctrl-C to stop.\n`));
+      report(options, { url: viewer.url }, ({ url }) => url);
+      if (options.open) openBrowser(viewer.url);
+      await once(signal, "abort");
+    });
     await viewer.close();
   } finally {
     await subject.close();
@@ -35,15 +38,4 @@ async function openSubject(options: ViewOptions): Promise<Subject> {
   // "touch" opens a write-protected file read-only, where "write" would fail.
   const db = await openDatabase(options, options.readOnly ? "read" : "touch");
   return databaseSubject(db, options.db);
-}
-
-/** Settles at the first Ctrl-C or request to end. A second one ends the process at once. */
-function interruption(): Promise<void> {
-  return new Promise((resolve) => {
-    const stop = (): void => {
-      process.off("SIGINT", stop).off("SIGTERM", stop);
-      resolve();
-    };
-    process.on("SIGINT", stop).on("SIGTERM", stop);
-  });
 }

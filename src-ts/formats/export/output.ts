@@ -2,10 +2,11 @@
 
 import { randomUUID } from "node:crypto";
 import { createWriteStream, type Stats } from "node:fs";
-import { mkdir, open, realpath, rename, rm, stat } from "node:fs/promises";
+import { mkdir, open, realpath, rename, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { invalid } from "../../options.js";
+import { removeScratch, scratchPath } from "../../scratch.js";
 import { fileError } from "../file-errors.js";
 
 /** Writes `text` to `path`, making its folders. Refuses the database at `database`, by any name. */
@@ -38,13 +39,13 @@ async function replaceFile(
   existing?: Stats | null,
 ): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
-  const draft = join(dirname(path), `.loci-export-${randomUUID()}`);
+  const draft = scratchPath(join(dirname(path), `.loci-export-${randomUUID()}`));
   try {
     await pipeline(text, createWriteStream(draft, { flags: "wx", mode: existing?.mode }));
     const file = await open(draft, "r+");
     await file.sync().finally(() => file.close());
     await rename(draft, path);
   } finally {
-    await rm(draft, { force: true });
+    removeScratch(draft);
   }
 }

@@ -6,16 +6,25 @@ import type { AddMemory } from "../../store/changes.js";
 import type { ImportChange } from "./changes.js";
 import type { Tally } from "./tally.js";
 
-/**
- * A batch ends at any of these. The two for embedding keep it to a few seconds of the model's time,
- * which is how long stopping takes, and the others keep the write lock short.
- */
+/** A batch ends at any of these. */
 const BATCH = {
+  // These keep the write lock short.
   changes: 2048,
-  size: 8 * 1024 * 1024,
+  vectorBytes: 8 * 1024 * 1024,
+  // Text that is held for longer outlives the young heap, and the old one grows severalfold.
+  textLength: 512 * 1024,
+  // A few seconds of the model's time, which is how long stopping takes.
   textsToEmbed: 512,
   lengthToEmbed: 128 * 1024,
 };
+
+type Load = typeof BATCH;
+
+const LIMITS = Object.keys(BATCH) as (keyof Load)[];
+
+function noLoad(): Load {
+  return { changes: 0, vectorBytes: 0, textLength: 0, textsToEmbed: 0, lengthToEmbed: 0 };
+}
 
 export const ERASED = "records that were erased after an earlier import";
 
@@ -32,23 +41,22 @@ export async function* batches(
 ): AsyncGenerator<ImportChange[]> {
   const pacer = new Pacer();
   let batch: ImportChange[] = [];
-  let [size, textsToEmbed, lengthToEmbed] = [0, 0, 0];
+  let load = noLoad();
   for await (const change of changes) {
     batch.push(change);
+    load.changes++;
     if (isMemory(change)) {
       const { content, metadata } = change.memory;
-      size +=
-        content.length + JSON.stringify(metadata).length + (change.vectors[0]?.byteLength ?? 0);
+      load.textLength += content.length + JSON.stringify(metadata).length;
+      for (const vector of change.vectors) load.vectorBytes += vector.byteLength;
       if (embeds && change.vectors.length === 0) {
-        textsToEmbed++;
-        lengthToEmbed += content.length;
+        load.textsToEmbed++;
+        load.lengthToEmbed += content.length;
       }
     }
-    const modelHasEnough =
-      textsToEmbed >= BATCH.textsToEmbed || lengthToEmbed >= BATCH.lengthToEmbed;
-    if (modelHasEnough || batch.length >= BATCH.changes || size >= BATCH.size) {
+    if (LIMITS.some((name) => load[name] >= BATCH[name])) {
       yield batch;
-      [batch, size, textsToEmbed, lengthToEmbed] = [[], 0, 0, 0];
+      [batch, load] = [[], noLoad()];
     }
     if (pacer.due) await pacer.pause();
     throwIfAborted(signal);

@@ -44,6 +44,7 @@ export async function checkFiles(
       if (count) {
         const fresh = count === "merge" ? await withoutKnown(plan.context, drafts, tally) : drafts;
         countDistinct(fresh.filter(isMemory), tally);
+        for (const change of batch) if (change.op === "graph") tally.graph[change.record.kind]++;
       }
       onChecked(seen.total);
     }

@@ -22,7 +22,7 @@ import {
   oneOf,
   optional,
 } from "../../options.js";
-import type { MemoryStore } from "../../store/memory-store.js";
+import { holdsNoRecords } from "../../store/empty.js";
 import { gather } from "../input/gather.js";
 import { Workspace } from "../input/workspace.js";
 import { columnMap } from "../readers/columns.js";
@@ -76,7 +76,7 @@ export async function importFrom(
   } catch (error) {
     throw failure(error, options.dryRun ? 0 : tally.added, options.signal);
   } finally {
-    await workspace.close();
+    workspace.close();
   }
 }
 
@@ -152,7 +152,7 @@ async function importFiles(
   const hasCopy = files.some(({ copy }) => copy);
   const restoring =
     !held ||
-    (hasCopy && files.length === 1 && scope === undefined && (await isEmpty(context.store)));
+    (hasCopy && files.length === 1 && scope === undefined && (await holdsNoRecords(context.store)));
   const vectors = new VectorSpace(context.handle.embedding, held);
   const plan: ImportPlan = { context, scope, skipInvalid, restoring, vectors };
 
@@ -164,21 +164,25 @@ async function importFiles(
   if (mode === "replace" && total === 0 && (!hasCopy || tally.report().skipped > 0)) {
     throw new LociError("PARSE", "There is nothing to import, so the database was not replaced.");
   }
-  if (dryRun) return { format: formatOf(files), ...tally.report(), files: previews };
+  const [first] = files;
+  const graphCounts = (): Partial<ImportReport> | false =>
+    first?.format === "graph" && {
+      importedNodes: tally.graph.node,
+      importedEdges: tally.graph.edge,
+    };
+  if (dryRun) {
+    return { format: formatOf(files), ...tally.report(), ...graphCounts(), files: previews };
+  }
 
   const writer = new ImportWriter(plan, tally, () =>
     onProgress?.({ done: writer.done, total, checked: total }),
   );
   const embeds = context.handle.embedding.embedder !== null;
   await writer[mode](batches(allChanges(files, plan), embeds, signal), signal);
-  const [first] = files;
   return {
     format: formatOf(files),
     ...tally.report(),
-    ...(first?.format === "graph" && {
-      importedNodes: tally.graph.node,
-      importedEdges: tally.graph.edge,
-    }),
+    ...graphCounts(),
     ...(hasCopy && { importedNodes: tally.added, importedEdges: tally.links, mode }),
     ...(first &&
       TEXT_EXPORTS.has(first.format) && { importedNodes: tally.added, source: first.label }),
@@ -197,21 +201,6 @@ function formatOf(files: OpenFile[]): ImportReport["format"] {
   if (formats.has("markdown")) formats.delete("text");
   const [only, another] = formats;
   return only && !another ? only : "mixed";
-}
-
-async function isEmpty(store: MemoryStore): Promise<boolean> {
-  const pages = await Promise.all([
-    store.list({
-      filter: { includeDeleted: true },
-      orderBy: "sequence",
-      descending: false,
-      limit: 1,
-    }),
-    store.entries({ kind: "Persona", limit: 1 }),
-    store.entries({ kind: "Trace", limit: 1 }),
-    store.graphRecords({ limit: 1 }),
-  ]);
-  return pages.every(({ items }) => items.length === 0);
 }
 
 /** A failure, saying how far the import got if it got anywhere. */

@@ -7,7 +7,8 @@ import { embedDocuments } from "../../memory/items.js";
 import { checkVector } from "../../memory/values.js";
 import { invalid } from "../../options.js";
 import type { AddMemory } from "../../store/changes.js";
-import { digest, type Reader } from "../readers/reader.js";
+import { digest } from "../digest.js";
+import type { Reader } from "../readers/reader.js";
 
 const MINILM = { model: "all-MiniLM-L6-v2", dimensions: 384 };
 /** How many numbers of recent vectors are kept for texts that come again: 16 MiB. */

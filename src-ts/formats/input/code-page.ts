@@ -45,6 +45,16 @@ function isOtherScript(text: string): boolean {
   return inRuns >= 12 && inRuns >= 0.7 * text.replace(/\p{ASCII}/gu, "").length;
 }
 
+/**
+ * The East Asian pages share their byte ranges, so one common character that is repeated can make
+ * any of them look certain. It takes a variety, and for Japanese its kana.
+ */
+function isEastAsian(text: string, encoding: string): boolean {
+  const variety = new Set(text.match(/\P{ASCII}/gu)).size;
+  const hasKana = /[\p{Script=Hiragana}\p{Script=Katakana}]/u.test(text);
+  return variety >= 10 && hasKana === /JIS|JP/.test(encoding);
+}
+
 /** Some characters decode as UTF-8, which other encodings seldom manage by chance. */
 function isDamagedUtf8(sample: Buffer): boolean {
   const beyondAscii = sample.toString().match(/\P{ASCII}/gu) ?? [];
@@ -81,9 +91,10 @@ export async function guessCodePage(
   const [best] = candidates;
   if (best) {
     const rival = candidates.find(({ text }) => text !== best.text)?.confidence ?? 0;
-    const floor = MULTI_BYTE.test(best.source) ? 80 : 20;
-    if (isOtherScript(best.text) && best.confidence >= Math.max(floor, rival * 1.5))
-      return best.name;
+    const isLikely = MULTI_BYTE.test(best.source)
+      ? best.confidence >= 80 && isEastAsian(best.text, best.source)
+      : best.confidence >= 20;
+    if (isLikely && isOtherScript(best.text) && best.confidence >= rival * 1.5) return best.name;
   }
   throw parseError(
     place,

@@ -34,8 +34,16 @@ export function textOf(value: JsonValue | undefined): string | undefined {
   return typeof value === "string" && value.trim() !== "" ? value : undefined;
 }
 
+/** The library decodes a string in pieces, and would take a U+FEFF that starts one for a mark. */
+class FaithfulTokenizer extends Tokenizer {
+  constructor() {
+    super({ separator: "" });
+    Reflect.get(this, "bufferedString").decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  }
+}
+
 /** Keeps a 64-bit id as its digits, where a number would round it. */
-class IdTokenizer extends Tokenizer {
+class IdTokenizer extends FaithfulTokenizer {
   protected override parseNumber(digits: string): number {
     const value = Number(digits);
     const rounds = !Number.isSafeInteger(value) && /^-?\d{16,20}$/.test(digits);
@@ -54,13 +62,31 @@ export class ExactNumber {
   }
 }
 
-class ExactTokenizer extends Tokenizer {
+class ExactTokenizer extends FaithfulTokenizer {
   protected override parseNumber(digits: string): number {
     const value = Number(digits);
     const exact = new ExactNumber(digits);
     const survives = exact.isInteger ? Number.isSafeInteger(value) : value % 1 > 0 || value % 1 < 0;
     return survives ? value : (exact as unknown as number);
   }
+}
+
+/** What editors, chats and Python put into JSON, as it looks in a line and in the tokenizer's error. */
+const SLIPS: [inLine: RegExp, inError: RegExp, reason: string][] = [
+  [/^```/, /^Unexpected "`"/, "it is inside a Markdown code fence"],
+  [/\/[/*]|^#/, /^Unexpected "[/#]"/, "JSON cannot hold comments"],
+  [/\b(NaN|Infinity|None)\b/, /^Unexpected "[NI]"/, "write null for NaN, Infinity or None"],
+  [/'/, /^Unexpected "'"/, "texts need double quotes"],
+  [
+    /,\s*[\]}]/,
+    /^Unexpected RIGHT_.* in state (KEY|VALUE)/,
+    "a comma or colon has nothing after it",
+  ],
+];
+
+function usualSlip(line: string): string | undefined {
+  const outsideTexts = line.replace(/\\./g, "").replace(/"[^"]*("|$)/g, '""');
+  return SLIPS.find(([inLine]) => inLine.test(outsideTexts))?.[2];
 }
 
 function parseLine(text: string): JsonValue {
@@ -88,7 +114,8 @@ export async function* jsonLines(source: TextSource): AsyncGenerator<JsonItem> {
     try {
       yield { value: parseLine(text), line };
     } catch (error) {
-      yield { value: null, line, fault: `this line is not JSON (${(error as Error).message})` };
+      const reason = usualSlip(text) ?? (error as Error).message;
+      yield { value: null, line, fault: `this line is not JSON: ${reason}` };
     }
   }
 }
@@ -100,7 +127,8 @@ function syntaxError(source: TextSource, line: number, cause: unknown): Error {
   const { message } = cause as Error;
   const detail = /ended in/i.test(message)
     ? "it ends too early, so the file may be cut short"
-    : message.replace(/ (at (chunk )?position|in state) .*/s, "");
+    : (SLIPS.find(([, inError]) => inError.test(message))?.[2] ??
+      message.replace(/ (at (chunk )?position|in state) .*/s, ""));
   return parseError(`${source.label}, line ${line}`, `this is not valid JSON: ${detail}.`, cause);
 }
 
@@ -113,7 +141,7 @@ export async function* jsonValues(
   paths: string[],
   exactNumbers = false,
 ): AsyncGenerator<JsonItem> {
-  const tokenizer = new (exactNumbers ? ExactTokenizer : IdTokenizer)({ separator: "" });
+  const tokenizer = new (exactNumbers ? ExactTokenizer : IdTokenizer)();
   const parser = new TokenParser({ paths, keepStack: false, separator: "" });
   const found: JsonItem[] = [];
   let line = 1;

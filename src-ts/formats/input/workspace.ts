@@ -1,7 +1,6 @@
-import { mkdtempSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { removeScratch, scratchFolder } from "../../scratch.js";
 
 /** The temporary files and open handles of one import, all released by `close`. */
 export class Workspace {
@@ -18,7 +17,7 @@ export class Workspace {
 
   /** A path that is not taken, in a folder that only this user can read. */
   newPath(): string {
-    this.#folder ??= mkdtempSync(join(tmpdir(), "loci-import-"));
+    this.#folder ??= scratchFolder(join(tmpdir(), "loci-import-"));
     return join(this.#folder, String(this.#files++));
   }
 
@@ -26,8 +25,8 @@ export class Workspace {
     this.#releases.push(release);
   }
 
-  async close(): Promise<void> {
+  close(): void {
     for (const release of this.#releases.splice(0).reverse()) release();
-    if (this.#folder) await rm(this.#folder, { recursive: true, force: true });
+    if (this.#folder) removeScratch(this.#folder);
   }
 }

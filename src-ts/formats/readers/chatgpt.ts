@@ -1,11 +1,12 @@
 // ChatGPT's conversations.json: each conversation is a tree, of which one branch is live.
 
 import type { JsonObject, JsonValue } from "../../store/records.js";
+import { digest } from "../digest.js";
 import { arrayOf, isObject, objectOf, textOf } from "../input/json.js";
 import { branchTo, NO_TEXT, OTHER_BRANCH, optionalDate, skipped } from "./chat.js";
 import { personaRecord } from "./copy.js";
 import { convertEach, type JsonItems } from "./json-records.js";
-import { BadRecord, digest, type ImportRecord, type Reader } from "./reader.js";
+import { BadRecord, type ImportRecord, type Reader } from "./reader.js";
 
 const DIALOGUE_TYPES = new Set<unknown>(["text", "multimodal_text", "code", undefined]);
 const PERSONA_KEYS = { user_profile: "about", user_instructions: "instructions" };

@@ -1,10 +1,11 @@
 // Claude's conversations.json: every branch is in one array, and the one that ends latest is live.
 
 import type { JsonObject } from "../../store/records.js";
+import { digest } from "../digest.js";
 import { arrayOf, isObject, objectOf, textOf } from "../input/json.js";
 import { branchTo, NO_TEXT, OTHER_BRANCH, optionalDate, skipped } from "./chat.js";
 import { convertEach, type JsonItems } from "./json-records.js";
-import { BadRecord, digest, type ImportRecord, type Reader } from "./reader.js";
+import { BadRecord, type ImportRecord, type Reader } from "./reader.js";
 
 const PLACEHOLDER = /(```\s*)?This block is not supported[^\n`]*(\s*```)?/g;
 

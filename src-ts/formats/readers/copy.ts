@@ -1,11 +1,13 @@
 // The records of a database's copy, under the Python package's names: a native export's objects
 // and its SQLite file's rows are alike.
 
+import { isId } from "../../memory/ids.js";
 import type { JsonObject, JsonValue } from "../../store/records.js";
+import { digest } from "../digest.js";
 import { readTime } from "../input/dates.js";
 import { arrayOf, isObject } from "../input/json.js";
 import type { NativeSection } from "../native-layout.js";
-import { BadRecord, digest, type ImportRecord } from "./reader.js";
+import { BadRecord, type ImportRecord } from "./reader.js";
 
 /** A persona value whose id a repeated import finds again. */
 export function personaRecord(
@@ -192,7 +194,7 @@ function tombstoneOf({ of, id, key_hash: keyHash = null }: JsonObject): ImportRe
 function idOf(value: JsonValue | undefined, name: string): string {
   const text = nameOf(typeof value === "number" ? String(value) : value, name);
   const digits = text.replaceAll("-", "").toLowerCase();
-  return /^[0-9a-f]{32}$/.test(digits) ? digits : digest("id", text);
+  return isId(digits) ? digits : digest("id", text);
 }
 
 function stringOf(value: JsonValue | undefined, name: string): string {

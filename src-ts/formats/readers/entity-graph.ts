@@ -1,6 +1,7 @@
 // Named things and their relations, as plain nodes and edges whose ids a repeat finds again.
 
-import { digest, type ImportRecord } from "./reader.js";
+import { digest } from "../digest.js";
+import type { ImportRecord } from "./reader.js";
 
 /** The label of a thing whose type is unknown or reserved. */
 const PLAIN_LABEL = "Entity";

@@ -1,11 +1,12 @@
 // The JSON that `loci export FILE` and liel write, added to a database's own graph.
 
 import type { JsonObject, JsonValue } from "../../store/records.js";
-import { ExactNumber, isObject, type JsonItem, jsonValues } from "../input/json.js";
+import { digest } from "../digest.js";
+import { ExactNumber, isObject, type JsonItem, jsonValues, objectOf } from "../input/json.js";
 import type { TextSource } from "../input/text.js";
 import { RESERVED_LABELS } from "./entity-graph.js";
 import { convertEach } from "./json-records.js";
-import { BadRecord, digest, type ImportRecord, type Reader } from "./reader.js";
+import { BadRecord, type ImportRecord, type Reader } from "./reader.js";
 
 const TAGS = ["$int", "$float", "$map"];
 
@@ -22,10 +23,18 @@ export function graphExportReader(source: TextSource): Reader {
 }
 
 function recordOf({ value }: JsonItem): JsonObject & { properties: JsonObject } {
-  if (!isObject(value) || typeof value.id !== "number" || !isObject(value.properties)) {
-    throw new BadRecord("each node and edge needs an id and properties");
+  const { properties, ...fields } = objectOf(value);
+  const id = numberOf(fields.id);
+  if (id === undefined || !isObject(properties)) {
+    throw new BadRecord('each node and edge needs a whole number as "id", and "properties"');
   }
-  return { ...value, properties: tagged(value.properties) as JsonObject };
+  return { ...fields, id, properties: tagged(properties) as JsonObject };
+}
+
+/** A data frame may have written the id 1 as `1.0` or `"1"`. */
+function numberOf(value: unknown): number | undefined {
+  const digits = value instanceof ExactNumber ? value.digits : String(value);
+  return /^\d{1,15}(\.0+)?$/.test(digits) ? Number(digits) : undefined;
 }
 
 function nodeOf(
@@ -52,7 +61,7 @@ function edgeOf(
   ids: Map<JsonValue | undefined, string>,
 ): ImportRecord {
   const { label, properties } = edge;
-  const [from, to] = [ids.get(edge.from_node), ids.get(edge.to_node)];
+  const [from, to] = [ids.get(numberOf(edge.from_node)), ids.get(numberOf(edge.to_node))];
   if (typeof label !== "string" || !from || !to)
     throw new BadRecord("an edge needs a label, and two nodes of the file");
   const id = digest("graph edge", edge.id, label, from, to, properties);

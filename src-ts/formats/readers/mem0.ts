@@ -1,11 +1,12 @@
 // What mem0's `get_all` returns, from its Python, TypeScript and hosted editions.
 
 import type { JsonObject, JsonValue } from "../../store/records.js";
+import { digest } from "../digest.js";
 import { isObject, type JsonItem, objectOf, textOf } from "../input/json.js";
 import { optionalDate } from "./chat.js";
 import { EntityGraph } from "./entity-graph.js";
 import { convertEach, type JsonItems } from "./json-records.js";
-import { BadRecord, digest, type ImportRecord, type Reader } from "./reader.js";
+import { BadRecord, type ImportRecord, type Reader } from "./reader.js";
 
 /** How many rows `get_all` returns unless told otherwise, today and formerly. */
 const DEFAULT_LIMITS = [20, 100];

@@ -1,6 +1,7 @@
 // Markdown and plain text: a memory for each paragraph, list item, code block and table row.
 
 import type { Lexer, MarkedToken, Token, Tokens } from "marked";
+import { digest } from "../digest.js";
 import {
   countLineEnds,
   lines,
@@ -8,7 +9,7 @@ import {
   recordTooLong,
   type TextSource,
 } from "../input/text.js";
-import { digest, type ImportRecord, type Reader } from "./reader.js";
+import type { ImportRecord, Reader } from "./reader.js";
 
 /** The lexer wants its text whole, so it gets a long file in sections of about this length. */
 const SECTION_LENGTH = 16 * 1024;

@@ -1,6 +1,5 @@
 // What every format's reader gives the import pipeline.
 
-import { createHash } from "node:crypto";
 import type {
   Entry,
   MemoryFields,
@@ -67,9 +66,4 @@ export function converted(
       return [{ kind: "invalid", place, message: "it is nested too deeply" }];
     throw error;
   }
-}
-
-/** 32 hex digits that depend on the parts alone, for ids and keys that a repeat must find again. */
-export function digest(...parts: unknown[]): string {
-  return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 32);
 }

@@ -1,12 +1,14 @@
 // From a table's row or a JSON record to a memory.
 
+import { isId } from "../../memory/ids.js";
 import type { JsonObject, JsonValue } from "../../store/records.js";
+import { digest } from "../digest.js";
 import { parseError } from "../file-errors.js";
 import { type DateOrder, needsOrder, provenOrder, readTime } from "../input/dates.js";
 import { isObject } from "../input/json.js";
 import { CHECKSUM_COLUMN, rowChecksum } from "../own-rows.js";
 import { type Field, plainName } from "./columns.js";
-import { BadRecord, converted, digest, type ImportRecord, type MemoryRecord } from "./reader.js";
+import { BadRecord, converted, type ImportRecord, type MemoryRecord } from "./reader.js";
 
 export interface Row {
   kind: "row";
@@ -47,7 +49,7 @@ export function makeRow(
 export function exportedId({ fields, others }: Row): string | undefined {
   const { id } = others;
   const unedited = others[CHECKSUM_COLUMN] === rowChecksum(id, fields.scope, fields.content);
-  return unedited && typeof id === "string" && /^[0-9a-f]{32}$/.test(id) ? id : undefined;
+  return unedited && typeof id === "string" && isId(id) ? id : undefined;
 }
 
 /** Turns rows into memories. Dates such as 03/04/2025 are settled by the file's other dates. */
@@ -109,9 +111,11 @@ function memoryOf(
   const scope = text("scope");
   const identity = {
     content,
-    entities: ownId || !NO_TAGS.test(String(fields.entities)) ? tagsOf(fields.entities) : undefined,
+    entities: tagsOf(fields.entities, !!ownId),
     type:
-      optional("type") === undefined ? undefined : text("type")?.normalize("NFKC").toLowerCase(),
+      optional("type") === undefined
+        ? undefined
+        : text("type")?.normalize("NFKC").trim().toLowerCase(),
     importance: importanceOf(optional("importance")),
     author: text("author"),
     thread: text("thread"),
@@ -157,15 +161,15 @@ function nested(field: Field, value: JsonValue): JsonValue {
   }
 }
 
-function tagsOf(value: JsonValue | undefined): JsonValue[] | undefined {
-  if (value === undefined) return undefined;
-  let tags: JsonValue[];
-  if (Array.isArray(value)) tags = value;
-  else if (typeof value === "object") throw new BadRecord("its tags are neither a list nor text");
-  else tags = splitTags(String(value).trim());
-  return tags.length > 0
-    ? tags.map((tag) => (typeof tag === "number" ? String(tag) : tag))
-    : undefined;
+function tagsOf(value: JsonValue | undefined, exact: boolean): JsonValue[] | undefined {
+  if (value === undefined || (!exact && NO_TAGS.test(String(value)))) return undefined;
+  if (isObject(value)) throw new BadRecord("its tags are neither a list nor text");
+  const tags = (Array.isArray(value) ? value : splitTags(String(value).trim())).flatMap((tag) => {
+    if (typeof tag === "number") return [String(tag)];
+    if (typeof tag !== "string" || exact) return [tag];
+    return tag.trim() === "" ? [] : [tag.trim()];
+  });
+  return tags.length > 0 ? tags : undefined;
 }
 
 function splitTags(text: string): JsonValue[] {

@@ -1,10 +1,11 @@
 // The reference MCP memory server's memory.jsonl: entities with observations, and relations.
 
 import type { JsonObject } from "../../store/records.js";
+import { digest } from "../digest.js";
 import { arrayOf, isObject, type JsonItem, objectOf, textOf } from "../input/json.js";
 import { EntityGraph } from "./entity-graph.js";
 import { convertEach, type JsonItems } from "./json-records.js";
-import { BadRecord, digest, type ImportRecord, type Reader } from "./reader.js";
+import { BadRecord, type ImportRecord, type Reader } from "./reader.js";
 
 /** Joins an observation to its entity. */
 const ABOUT = "ABOUT";

@@ -53,8 +53,7 @@ export function tableReader(
     if (header.length > 1 && header.every((name, index) => name === tidy[index])) {
       return { kind: "skipped", reason: "repeats of the header" };
     }
-    if (!ours && isDecoration(tidy))
-      return { kind: "skipped", reason: "rows of totals and code fences" };
+    if (isDecoration(tidy)) return { kind: "skipped", reason: "rows of totals and code fences" };
     return makeRow(line, names, tidy, columns);
   }
 

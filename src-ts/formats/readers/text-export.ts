@@ -1,8 +1,9 @@
 // The `context_prompt` and `snapshot` exports, ours and the Python package's.
 
+import { digest } from "../digest.js";
 import { lines, type TextSource } from "../input/text.js";
 import { CONTEXT_TITLE, SECTIONS, SNAPSHOT_TITLE, unescapeLines } from "../text-layout.js";
-import { digest, type ImportRecord, type Reader } from "./reader.js";
+import type { ImportRecord, Reader } from "./reader.js";
 
 type TextExport = "context_prompt" | "snapshot";
 

@@ -5,6 +5,7 @@ import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileError } from "../../formats/file-errors.js";
 import { invalid } from "../../options.js";
+import { removeScratch, scratchFolder } from "../../scratch.js";
 import { isPostgresUrl } from "../../store/open.js";
 import { Graph } from "../graph.js";
 import { graphNeedsFile, isLielFile, namesLielFile } from "../open.js";
@@ -74,7 +75,7 @@ function replaceFile(
     const target = earlier
       ? fs.realpathSync(output)
       : join(fs.realpathSync(folder), basename(output));
-    workspace = fs.mkdtempSync(join(folder, ".loci-"));
+    workspace = scratchFolder(join(folder, ".loci-"));
     const draft = join(workspace, "draft");
     if (!write(draft)) return;
     if (earlier) fs.chmodSync(draft, earlier.mode);
@@ -91,7 +92,7 @@ function replaceFile(
   } catch (error) {
     throw (error as NodeJS.ErrnoException).syscall ? fileError("write", output, error) : error;
   } finally {
-    if (workspace) fs.rmSync(workspace, { recursive: true, force: true });
+    if (workspace) removeScratch(workspace);
     if (firstNewFolder) removeEmptyFolders(dirname(resolve(output)), firstNewFolder);
   }
 }
