@@ -22,7 +22,7 @@ export interface Denial {
 }
 
 /** Whether a name or an address is this machine's alone. */
-export function isLoopback(host: string): boolean {
+function isLoopback(host: string): boolean {
   const bare = withoutBrackets(host);
   return bare === "localhost" || bare === "::1" || (isIP(bare) === 4 && bare.startsWith("127."));
 }

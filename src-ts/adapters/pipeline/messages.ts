@@ -23,7 +23,7 @@ export function textOf(content: unknown, separator = "\n"): string {
 }
 
 /** Whether a role is that of a system prompt. */
-export function isSystem(role: string): boolean {
+function isSystem(role: string): boolean {
   return role === "system" || role === "developer";
 }
 

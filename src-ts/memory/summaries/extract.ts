@@ -8,7 +8,7 @@ import { analyze } from "../../store/analysis.js";
 import { Pacer } from "../job.js";
 import { firstOf, lengthOf } from "../text.js";
 
-export const SEPARATOR = " | ";
+const SEPARATOR = " | ";
 
 const SENTENCE_BREAK =
   /(?<=[.!?…]["'’”)]?)(?<!\b(?:Mrs?|Ms|Dr|St|No|vs|e\.g|i\.e|\p{Lu})\.)\s+(?=[^\s\p{Ll}])|(?<=[。！？])|[\r\n]+| \| /u;
