@@ -164,14 +164,11 @@ describe("open", () => {
     expect((await (await openAt(path)).info()).location).toBe(path);
   });
 
-  test.each([{ create: false }, { readOnly: true }])(
-    "creates nothing with %o",
-    async (how) => {
-      const folder = join(tempFolder(), "mistyped");
-      await expectCode(LociDB.open(join(folder, "memory.loci"), how), "IO");
-      expect(existsSync(folder)).toBe(false);
-    },
-  );
+  test.each([{ create: false }, { readOnly: true }])("creates nothing with %o", async (how) => {
+    const folder = join(tempFolder(), "mistyped");
+    await expectCode(LociDB.open(join(folder, "memory.loci"), how), "IO");
+    expect(existsSync(folder)).toBe(false);
+  });
 
   test("leaves some other file as it is", async () => {
     const path = tempPath();

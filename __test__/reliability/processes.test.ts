@@ -175,7 +175,10 @@ describe("the writer's lock", () => {
     readFileSync(path);
     const require = createRequire(import.meta.url);
     const copy = join(dirname(path), "copy.node");
-    copyFileSync(require.resolve(`../../native/loci.${process.platform}-${process.arch}.node`), copy);
+    copyFileSync(
+      require.resolve(`../../native/loci.${process.platform}-${process.arch}.node`),
+      copy,
+    );
     const handle = new (require(copy).Handle)();
     const options = { readOnly: false, exclusive: false, create: false, durability: "full" };
     await handle.call("open", JSON.stringify({ ...options, path, busyTimeoutMs: 0 }));
