@@ -719,12 +719,14 @@ interface ImportOptions {
   skipInvalid?: boolean;
   /** Checks and counts, and writes nothing. */
   dryRun?: boolean;
+  /** Called after each batch, of the check and then of the import. */
   onProgress?: (progress: ImportProgress) => void;
   /** Stops between two batches, with an `AbortError`. Importing again resumes. */
   signal?: AbortSignal;
 }
 /** How a dry run read one file. */
 interface ImportPreview {
+  /** The path as it was given, or `archive.zip/entry`. */
   source: string;
   format: ImportFormat;
   /** Null for an SQLite file. */
@@ -736,6 +738,7 @@ interface ImportPreview {
 }
 /** What `importFrom` did, or in a dry run would do. */
 interface ImportReport {
+  /** `mixed` if the files are of several formats. */
   format: ImportFormat | "mixed";
   /** New memories. */
   added: number;
@@ -745,7 +748,10 @@ interface ImportReport {
   skipped: number;
   /** Present if there are any. */
   warnings?: string[];
-  /** For the Python package's formats, as it reports them: the same as `added`. For `graph`, its new nodes. */
+  /**
+   * For the Python package's formats, as it reports them: the same as `added`. For `graph`, its new
+   * nodes, or in a dry run all of them.
+   */
   importedNodes?: number;
   /** For a native export or an SQLite file, the new links. For `graph`, its new edges. */
   importedEdges?: number;
@@ -1185,9 +1191,11 @@ interface SyncOptions {
 }
 /** What a sync changes in one of its two databases. */
 interface SyncCounts {
+  /** Those that only the other side had. */
   memoriesAdded: number;
   /** Forgotten, restored, or given their vectors. */
   memoriesUpdated: number;
+  /** Those that the other side had erased. */
   memoriesErased: number;
   /** Replaced by their twin: a memory of the other side with the same key and content. */
   memoriesMerged: number;
@@ -1220,11 +1228,13 @@ interface SyncConflict {
 }
 /** What `LociDB.sync` did, or would do. */
 interface SyncReport {
+  /** True if nothing was written. */
   dryRun: boolean;
   /** False if the two were equal already. */
   changed: boolean;
   /** The database that `sync` was called on. */
   local: SyncCounts;
+  /** The database that it was given. */
   other: SyncCounts;
   conflicts: SyncConflict[];
 }
