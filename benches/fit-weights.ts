@@ -96,10 +96,11 @@ async function measure({ set, store }: Stored): Promise<Measured> {
   for (const labelled of set.questions) {
     const pool = await gather(store, requestFor(labelled.question));
     const rows = Array.from({ length: pool.rows.count }, (_, row) => row);
-    await fetchTexts(store, pool, rows);
+    await fetchTexts(pool, rows);
+    const found = await pool.lookup.memories(rows);
     questions.push({
       candidates: rows.map((row) => weightsOf(ALL, (name) => SIGNALS[name](pool, row))),
-      target: rows.map((row) => evidenceRecall(labelled, [pool.memories.get(row)?.key ?? null])),
+      target: rows.map((row) => evidenceRecall(labelled, [found[row]?.memory.key ?? null])),
     });
   }
   return { set, store, questions };

@@ -188,6 +188,12 @@ export class GraphReader {
     const id = this.#connection.nodeId(start);
     const depth = checkCount(maxDepth, "maxDepth");
     const route = checkRoute(options, order);
-    return this.#connection.many((native) => native.walk(id, depth, route, order));
+    const cells = this.#connection.many((native) => native.walk(id, depth, route, order === "dfs"));
+    const visits: Visit[] = [];
+    for (let at = 0; at < cells.length; at += 4) {
+      const node = { id: cells[at + 1], labels: cells[at + 2], properties: cells[at + 3] };
+      visits.push({ node, depth: cells[at] } as Visit);
+    }
+    return visits;
   }
 }

@@ -140,10 +140,20 @@ export function draftItem(
   return draftMemory(context, given.content, given, now, borrowVector);
 }
 
-/** An item's error with its place among the others. */
-export function atItem(index: number, error: unknown): unknown {
-  if (!(error instanceof LociError)) return error;
-  return new LociError(error.code, `Item ${index}: ${error.message}`, { cause: error });
+/** As `draftItem`, with the item's place among the others in any error. */
+export function draftItemAt(
+  context: MemoryContext,
+  item: unknown,
+  index: number,
+  now: number,
+  borrowVector = false,
+): AddMemory {
+  try {
+    return draftItem(context, item, now, borrowVector);
+  } catch (error) {
+    if (!(error instanceof LociError)) throw error;
+    throw new LociError(error.code, `Item ${index}: ${error.message}`, { cause: error });
+  }
 }
 
 /** Drafts every item of an array, leaving the event loop free. Vectors are borrowed. */
@@ -156,11 +166,7 @@ export async function draftItems(
   const pacer = new Pacer();
   const drafts: AddMemory[] = [];
   for (let index = 0; index < items.length; index++) {
-    try {
-      drafts.push(draftItem(context, items[index], now, true));
-    } catch (error) {
-      throw atItem(index, error);
-    }
+    drafts.push(draftItemAt(context, items[index], index, now, true));
     if (index % 16 === 15 && pacer.due) {
       await pacer.pause();
       throwIfAborted(signal);

@@ -1,10 +1,10 @@
 // Stores an array in one transaction, and any other iterable batch by batch.
 
-import { checkOptions, mustBe } from "../options.js";
+import { checkOptions, isRecord, mustBe } from "../options.js";
 import type { AddMemory, Outcome } from "../store/changes.js";
 import { type MemoryContext, requireWritable, started } from "./context.js";
 import type { JobOptions } from "./inputs.js";
-import { atItem, draftItem, draftItems } from "./items.js";
+import { draftItemAt, draftItems } from "./items.js";
 import { checkJob, JOB_OPTIONS, Pacer, stoppedAfter, throwIfAborted } from "./job.js";
 import { writeDrafts } from "./memorize.js";
 import type { MemorizeManyResult } from "./types.js";
@@ -26,13 +26,51 @@ export async function memorizeMany(
   throwIfAborted(job.signal);
   if (!Array.isArray(items)) return memorizeStream(context, items, job);
 
-  const result: MemorizeManyResult = { ids: [], added: 0, unchanged: 0 };
   const total = items.length;
-  const drafts = draftItems(context, items.slice(), job.signal);
   // The last report comes before the write, so that a callback that throws leaves nothing stored.
-  const beforeWrite = async (): Promise<void> => job.onProgress?.({ done: total, total });
-  tally(result, await writeDrafts(context, drafts, { ...job, beforeWrite }));
+  const beforeWrite = (): void => job.onProgress?.({ done: total, total });
+  const own = items.slice();
+  const outcomes =
+    writeReadyItems(context, own, job.signal, beforeWrite) ??
+    writeDrafts(context, draftItems(context, own, job.signal), {
+      ...job,
+      beforeWrite: async () => beforeWrite(),
+    });
+  const result: MemorizeManyResult = { ids: [], added: 0, unchanged: 0 };
+  tally(result, await outcomes);
   return result;
+}
+
+/**
+ * Items that need nothing embedded or looked up are drafted as the store takes them, if it can do
+ * that. Holding a hundred thousand drafts would stop the event loop for the garbage collector.
+ */
+function writeReadyItems(
+  context: MemoryContext,
+  items: readonly unknown[],
+  signal: AbortSignal | undefined,
+  beforeWrite: () => void,
+): Promise<Outcome[]> | undefined {
+  const { store, handle } = context;
+  const { embedder, callerModel: model } = handle.embedding;
+  const isReady = (item: unknown): boolean =>
+    isRecord(item) && Boolean(item.embedding || !embedder) && !item.resolve && item.source === undefined;
+  const write = store.writeLazily?.bind(store);
+  if (!write || items.length < BATCH.items || !items.every(isReady)) return undefined;
+  const now = context.now();
+  function* drafts(): Generator<AddMemory> {
+    for (let index = 0; index < items.length; index++) {
+      throwIfAborted(signal);
+      yield draftItemAt(context, items[index], index, now, true);
+    }
+    beforeWrite();
+    throwIfAborted(signal);
+  }
+  return handle.order.write(context.scope, (endTurn) => {
+    const outcomes = write(drafts(), { now: context.now(), model });
+    endTurn();
+    return outcomes;
+  });
 }
 
 function isSource(value: unknown): value is Source {
@@ -88,14 +126,8 @@ async function* batches(
   let [index, itemsToEmbed, size] = [0, 0, 0];
   for await (const item of source) {
     throwIfAborted(signal);
-    let draft: AddMemory;
-    try {
-      // The vector is copied, because a source may fill the same buffer for its next item.
-      draft = draftItem(context, item, context.now());
-    } catch (error) {
-      throw atItem(index, error);
-    }
-    index++;
+    // The vector is copied, because a source may fill the same buffer for its next item.
+    const draft = draftItemAt(context, item, index++, context.now());
     batch.push(draft);
     size += sizeOf(draft);
     if (embeds && draft.vectors.length === 0) itemsToEmbed++;

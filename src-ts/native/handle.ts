@@ -14,5 +14,7 @@ export interface NativeHandle {
   stage(json: string, floats?: Float32Array): void;
   unstage(): void;
   call(name: string, json: string, floats?: Float32Array): Promise<Reply>;
+  /** Answers a read on this thread, or gives null if it would wait or take longer than that. */
+  tryRead(name: string, json: string, floats: Float32Array | undefined, ms: number): Reply | null;
   touch(ids: readonly string[], at: number): void;
 }

@@ -2,6 +2,7 @@
 
 import type { CandidatePick } from "../store/candidates.js";
 import type { MemoryStore } from "../store/memory-store.js";
+import { lookupFor } from "./lookup.js";
 import { Pool } from "./pool.js";
 import { type Question, readQuestion } from "./question/index.js";
 import { favouredEntities, type RankRequest } from "./request.js";
@@ -29,7 +30,7 @@ export async function gather(store: MemoryStore, request: RankRequest): Promise<
     entities: [...new Set(entities)],
     allowEstimates: vectors.length > 0 && request.minSimilarity === undefined,
   });
-  return new Pool(question, vectors, set, request.now, entities.length);
+  return new Pool(question, vectors, set, lookupFor(store, set), request.now, entities.length);
 }
 
 async function queryVectors(question: Question, request: RankRequest): Promise<Float32Array[]> {

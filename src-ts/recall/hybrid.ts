@@ -5,8 +5,7 @@ import type { MemoryStore } from "../store/memory-store.js";
 import { gather } from "./gather.js";
 import type { Pool } from "./pool.js";
 import type { RankRequest, ScoredMemory, Signals } from "./request.js";
-import { SIGNALS } from "./signals/index.js";
-import { withExactSimilarity } from "./similarity.js";
+import { SIGNALS, weightedSum } from "./signals/index.js";
 import { holdsSpentTurn, withSpentTurnsLast } from "./spent-turns.js";
 import { WEIGHTS, type Weights } from "./weights.js";
 
@@ -33,55 +32,56 @@ export async function rankHybrid(
   }
   const shortListLength = Math.max(SHORT_LIST_LEAST, topK + SHORT_LIST_MARGIN);
   const shortList = best(pool, eligible, weights, shortListLength);
-  await fetchTexts(store, pool, shortList, request.filter.scope);
+  await fetchTexts(pool, shortList);
   // A memory that was erased since the candidates were gathered is left out.
-  const held = shortList.filter((row) => pool.memories.has(row));
-  const hits = best(pool, held, weights, topK).flatMap((row) => {
-    const memory = pool.memories.get(row);
-    return memory
-      ? { memory, similarity: pool.similarity(row), ...explain(pool, row, weights) }
-      : [];
-  });
-  const asked = pool.vectors.at(-1);
-  const found = pool.set.estimated && asked ? await withExactSimilarity(store, hits, asked) : hits;
-  if (!holdsSpentTurn(pool)) return found;
-  return withSpentTurnsLast(found, request, (narrowed) => rankHybrid(store, narrowed, weights));
+  const held = shortList.filter((row) => pool.texts.has(row));
+  const hits = await scored(pool, best(pool, held, weights, topK), weights);
+  if (!holdsSpentTurn(pool)) return hits;
+  return withSpentTurnsLast(hits, request, (narrowed) => rankHybrid(store, narrowed, weights));
 }
 
-/** Brings these rows' memories into the pool, and the turns before them that `reply` reads. */
-export async function fetchTexts(
-  store: MemoryStore,
-  pool: Pool,
-  rows: number[],
-  scope?: string,
-): Promise<void> {
+/** Brings these rows' texts into the pool, and those of the turns before them that `reply` reads. */
+export async function fetchTexts(pool: Pool, rows: number[]): Promise<void> {
   if (rows.length === 0) return;
   const previous = rows.filter((row) => SIGNALS.reply(pool, row) > 0);
   const wanted = [...new Set([...rows, ...previous.map((row) => pool.neighbour(row, -1))])];
-  const memories = await store.get(
-    wanted.map((row) => pool.id(row)),
-    { scope },
-  );
+  const texts = await pool.lookup.texts(wanted);
   wanted.forEach((row, at) => {
-    const memory = memories[at];
-    if (memory) pool.memories.set(row, memory);
+    const text = texts[at];
+    if (typeof text === "string") pool.texts.set(row, text);
   });
 }
 
 /** Rows are in the order of writing, which breaks ties. */
 function best(pool: Pool, rows: number[], weights: Weights, count: number): number[] {
   const sums = new Float64Array(pool.rows.count);
-  for (const name of NAMES) {
-    const signal = SIGNALS[name];
-    const weight = weights[name];
-    for (const row of rows) sums[row] = (sums[row] as number) + weight * signal(pool, row);
+  const byRank = (a: number, b: number): number =>
+    (sums[b] as number) - (sums[a] as number) || a - b;
+  // Whenever twice enough are kept, the worse half goes and sets the bar for the rest.
+  const kept: number[] = [];
+  let least = Number.NEGATIVE_INFINITY;
+  for (const row of rows) {
+    const sum = weightedSum(pool, row, weights);
+    if (sum < least) continue;
+    sums[row] = sum;
+    if (kept.push(row) < 2 * count) continue;
+    kept.sort(byRank).length = count;
+    least = sums[kept[count - 1] as number] as number;
   }
-  // Sorting bare numbers is several times quicker, and leaves few rows to compare.
-  const least = sums.toSorted().at(-count) ?? 0;
-  return rows
-    .filter((row) => (sums[row] as number) >= least)
-    .sort((a, b) => (sums[b] as number) - (sums[a] as number) || a - b)
-    .slice(0, count);
+  return kept.sort(byRank).slice(0, count);
+}
+
+async function scored(pool: Pool, rows: number[], weights: Weights): Promise<ScoredMemory[]> {
+  const found = rows.length > 0 ? await pool.lookup.memories(rows) : [];
+  const hits: ScoredMemory[] = [];
+  for (const [at, row] of rows.entries()) {
+    const hit = found[at];
+    if (!hit) continue;
+    const { compositeScore, signals } = explain(pool, row, weights);
+    const similarity = hit.cosine ?? pool.similarity(row);
+    hits.push({ memory: hit.memory, similarity, compositeScore, signals });
+  }
+  return hits;
 }
 
 /** Squeezes the sum into 0 to 1, keeping its order, and shares the result out among the signals. */
@@ -90,12 +90,9 @@ function explain(
   row: number,
   weights: Weights,
 ): Pick<ScoredMemory, "compositeScore" | "signals"> {
-  const parts = NAMES.map((name) => weights[name] * SIGNALS[name](pool, row));
-  const sum = parts.reduce((total, part) => total + part, 0);
+  const sum = weightedSum(pool, row, weights);
   const scale = sum ** 2 / (sum ** 3 + MIDDLING_SUM ** 3);
-  const signals: Signals = {};
-  NAMES.forEach((name, at) => {
-    signals[name] = (parts[at] as number) * scale;
-  });
+  const signals: Signals = { ...weights };
+  for (const name of NAMES) signals[name] = weights[name] * SIGNALS[name](pool, row) * scale;
   return { compositeScore: sum * scale, signals };
 }

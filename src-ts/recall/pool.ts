@@ -1,7 +1,6 @@
 // The candidates for one question, with the measures that several signals share.
 
-import type { CandidateRows, CandidateSet } from "../store/candidates.js";
-import type { StoredMemory } from "../store/records.js";
+import type { CandidateLookup, CandidateRows, CandidateSet } from "../store/candidates.js";
 import type { Question } from "./question/index.js";
 
 /** How far along its thread a memory's neighbours are looked for. */
@@ -18,16 +17,22 @@ const MAX_RELATIVE_LENGTH = 4;
 const USUAL_DEVIATION = 0.1;
 const USUAL_DEVIATION_WEIGHT = 4;
 
+/** A store of the first size is not crowded at all, and one of the second fully. */
+const SMALL_STORE = 1000;
+const LARGE_STORE = 100_000;
+
 /** What the signals read. A candidate is known by its row. */
 export class Pool {
   readonly rows: CandidateRows;
-  /** The memories fetched so far, by row. Signals that read text guess without it. */
-  readonly memories = new Map<number, StoredMemory>();
+  /** The texts fetched so far, by row. Signals that read text guess without it. */
+  readonly texts = new Map<number, string>();
   /** For each term, its rarity, scaled so that the squares sum to 1. An author's name has none. */
   readonly rarity: number[];
   /** For each row, how many deviations its cosine is above the store's mean; and the most of any. */
   readonly standard: Float64Array;
-  readonly bestStandard: number;
+  readonly bestStandard: number = 0;
+  /** From 0 to 1, how many memories the vectors have to tell apart. */
+  readonly crowding: number;
   /** For each row, how far its cosine stands out: near 0 far below the mean, and rising ever slower. */
   readonly closeness: Float64Array;
   /** For each thread, the highest closeness among its candidates. */
@@ -43,6 +48,7 @@ export class Pool {
     /** The first ranks, and the last is of the question as it was asked. They are often one. */
     readonly vectors: Float32Array[],
     readonly set: CandidateSet,
+    readonly lookup: CandidateLookup,
     /** What ages are measured from. */
     readonly now: number,
     /** How many tags were asked for. */
@@ -51,8 +57,14 @@ export class Pool {
     this.rows = set.rows;
     this.rarity = rarities(question, set);
     this.standard = standardise(set, vectors.length);
-    this.bestStandard = this.standard.reduce((best, value) => Math.max(best, value), 0);
-    this.closeness = vectors.length === 0 ? this.standard : this.standard.map(closenessOf);
+    this.closeness = new Float64Array(set.rows.count);
+    for (let row = 0; vectors.length > 0 && row < set.rows.count; row++) {
+      const standard = this.standard[row] as number;
+      this.bestStandard = Math.max(this.bestStandard, standard);
+      this.closeness[row] = closenessOf(standard);
+    }
+    const crowding = Math.log(set.total / SMALL_STORE) / Math.log(LARGE_STORE / SMALL_STORE);
+    this.crowding = vectors.length === 0 ? 0 : Math.max(0, Math.min(crowding, 1));
     this.threadCloseness = new Float64Array(set.threads.size.length);
     this.#threads = new Int32Array(set.rows.count).fill(-1);
     for (let row = 0; row < set.rows.count; row++) {
@@ -69,14 +81,12 @@ export class Pool {
     this.#threadTerms = [];
     for (let thread = 0; thread < set.threads.size.length; thread++) {
       const start = thread * terms.length;
-      this.#threadTerms.push(terms.filter((term) => set.threads.termHolders[start + term] !== 0));
+      const held: number[] = [];
+      for (const term of terms) if (set.threads.termHolders[start + term] !== 0) held.push(term);
+      this.#threadTerms.push(held);
     }
     this.#matches = matches(set, terms.length);
     this.#window = windows(set);
-  }
-
-  id(row: number): string {
-    return this.rows.ids.slice(row * 32, row * 32 + 32);
   }
 
   /** The cosine with the question as it was asked, or 0 if there is none. */
@@ -107,9 +117,10 @@ export class Pool {
 }
 
 function matches({ rows, meanLength }: CandidateSet, termCount: number): Float64Array {
-  const values = new Float64Array(rows.termCounts.length);
+  const { termCounts } = rows;
+  const values = new Float64Array(termCounts.length);
   for (let at = 0; at < values.length; at++) {
-    const count = rows.termCounts[at] as number;
+    const count = termCounts[at] as number;
     if (count === 0) continue;
     const length = (rows.length[Math.floor(at / termCount)] as number) / (meanLength || 1);
     const norm = 1 - LENGTH_EFFECT + LENGTH_EFFECT * Math.min(length, MAX_RELATIVE_LENGTH);

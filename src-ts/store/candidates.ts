@@ -2,6 +2,7 @@
 // Only memories that pass the filter count, in any pick, position or figure.
 
 import type { StoreFilter } from "./queries.js";
+import type { StoredMemory } from "./records.js";
 
 /** The most memories that `cosineMean` and `cosineDeviation` are taken over. */
 export const COSINE_SAMPLE = 256;
@@ -37,7 +38,7 @@ export interface CandidateQuery {
   authors: string[];
   /** The distinct tags that the `entityMatches` column counts. */
   entities: string[];
-  /** Lets a store save time by giving the rows' cosines to within about 0.001. */
+  /** Lets a store save time by picking with, and giving, cosines that are off by about 0.001. */
   allowEstimates?: boolean;
 }
 
@@ -72,6 +73,21 @@ export interface CandidateThreads {
   termHolders: Uint32Array;
 }
 
+/** Fetches candidates by their rows. One that has been erased meanwhile is null. */
+export interface CandidateLookup {
+  texts(rows: number[]): Promise<(string | null)[]>;
+  /**
+   * For rows whose texts have been fetched. If the cosines were estimates, each comes with its
+   * exact cosine with the last vector, or 0 if it has no vector.
+   */
+  memories(rows: number[]): Promise<({ memory: StoredMemory; cosine?: number | null } | null)[]>;
+}
+
+/** The id of the memory in a row. */
+export function idOfRow({ ids }: CandidateRows, row: number): string {
+  return ids.slice(row * 32, row * 32 + 32);
+}
+
 export interface CandidateSet {
   /** How many memories pass the filter. */
   total: number;
@@ -86,8 +102,8 @@ export interface CandidateSet {
    */
   cosineMean: number;
   cosineDeviation: number;
-  /** Present if the rows' cosines are estimates. */
-  estimated?: true;
+  /** From a store that has a quicker way than `get`, and from any whose cosines are estimates. */
+  lookup?: CandidateLookup;
   rows: CandidateRows;
   threads: CandidateThreads;
 }

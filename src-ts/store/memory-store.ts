@@ -62,6 +62,8 @@ export interface CheckReport {
 export interface MemoryStore {
   /** Applies all of the changes or none, and gives one outcome for each. */
   write(changes: readonly Change[], context: WriteContext): Promise<Outcome[]>;
+  /** As `write`, from a store that can take changes a few at a time, in its turn, and keep none. */
+  writeLazily?(changes: Iterable<Change>, context: WriteContext): Promise<Outcome[]>;
   /** One result for each id, forgotten memories included. A `scope` hides every other scope. */
   get(
     ids: readonly string[],

@@ -1,6 +1,7 @@
 // Holds `candidates` to a plain reading of its contract, over memories drawn at random.
 
 import { expect, it } from "vitest";
+import { lookupFor } from "../../../src-ts/recall/lookup.js";
 import { analyze } from "../../../src-ts/store/analysis.js";
 import {
   type CandidatePick,
@@ -8,7 +9,17 @@ import {
   COSINE_SAMPLE,
 } from "../../../src-ts/store/candidates.js";
 import type { AddMemory } from "../../../src-ts/store/changes.js";
-import { add, cosine, describeStores, expectCode, seededRandom, vector } from "./harness.js";
+import {
+  add,
+  cosine,
+  describeStores,
+  erase,
+  expectCode,
+  id,
+  seededRandom,
+  vector,
+  write,
+} from "./harness.js";
 
 const WORDS = ["red", "fox", "dog", "barn", "milk", "road", "constructor", "salt", "wind"];
 
@@ -174,8 +185,23 @@ describeStores("candidates", ({ storeWith }) => {
     ];
     for (const variation of variations) {
       const query = { ...QUERY, ...variation };
-      expect(withPlainArrays(await store.candidates(query))).toEqual(expected(query));
+      const { lookup: _, ...set } = await store.candidates(query);
+      expect(withPlainArrays(set)).toEqual(expected(query));
     }
+  });
+
+  it("are looked up by row, and are null once erased", async () => {
+    const store = await storeWith(...[1, 2, 3].map((n) => add(n, {}, { vectors: [anyVector()] })));
+    const set = await store.candidates({
+      ...QUERY,
+      filter: {},
+      picks: [{ by: "cosine", limit: 3 }],
+    });
+    const lookup = lookupFor(store, set);
+    await write(store, erase(2));
+    expect(await lookup.texts([2, 1, 0])).toEqual(["memory 3", null, "memory 1"]);
+    const [last] = await store.get([id(3)]);
+    expect(await lookup.memories([1, 2])).toEqual([null, { memory: last }]);
   });
 
   it("count a term up to 255, and check each vector", async () => {

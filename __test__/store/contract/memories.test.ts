@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { expect, it } from "vitest";
 import type { Change, UpdateMemory } from "../../../src-ts/store/changes.js";
+import type { MemoryFields } from "../../../src-ts/store/records.js";
 import {
   AWKWARD,
   add,
@@ -257,5 +258,50 @@ describeStores("changing", ({ storeWith }) => {
     await set("other", vector(1, 2, 3));
     expect(await passing(store, { withoutVector: true })).toEqual([1]);
     expect(await statuses(store, { op: "setVectors", id: id(9), vectors: [] })).toEqual(["erased"]);
+  });
+});
+
+describeStores("a large write", ({ storeWith }) => {
+  it("keeps each memory's own fields, however like the one before it is", async () => {
+    const variations: Partial<MemoryFields>[] = [
+      { entities: ["a"] },
+      { scope: "other" },
+      { type: "correction" },
+      { importance: 1 },
+      { timestamp: 1 },
+      { occurredAt: 2 },
+      { author: "Ada" },
+      { thread: "t" },
+      { metadata: { a: 1 } },
+      { summaryLevel: 1 },
+      { accessCount: 3 },
+      { lastAccessed: 4 },
+      { deletedAt: 5 },
+    ];
+    // Each variation comes twice in a row and then stops, over several slices.
+    const changes = Array.from({ length: 1_200 }, (_, n) => {
+      const given = n % 3 === 2 ? {} : variations[Math.floor(n / 3) % variations.length];
+      return add(
+        n + 1,
+        { ...given, key: n % 7 === 0 ? `key ${n}` : null },
+        { vectors: [vector(1, n)] },
+      );
+    });
+    const store = await storeWith();
+    const outcomes = await write(store, ...changes);
+    const ids = changes.map(({ memory }) => memory.id);
+    expect(outcomes).toMatchObject(ids.map((each) => ({ status: "added", id: each })));
+    expect(await store.get(ids, { includeVectors: true })).toMatchObject(
+      changes.map(({ memory, vectors }) => ({ ...memory, vectors })),
+    );
+  });
+
+  it("writes nothing if a late change is refused", async () => {
+    const store = await storeWith();
+    const changes = Array.from({ length: 3_000 }, (_, n) =>
+      add(n + 1, {}, { vectors: [n === 700 ? vector(1, 2, 3) : vector(1, n)] }),
+    );
+    await expectCode(write(store, ...changes), "INVALID_ARGUMENT");
+    expect(await passing(store)).toEqual([]);
   });
 });

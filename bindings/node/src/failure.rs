@@ -21,7 +21,7 @@ fn storage_code(error: &StorageError) -> &'static str {
         StorageError::Foreign(_) => "FOREIGN_FILE",
         StorageError::UnsupportedVersion(_) => "UNSUPPORTED_VERSION",
         StorageError::AlreadyOpen(_) => "ALREADY_OPEN",
-        StorageError::Busy => "BUSY",
+        StorageError::Busy | StorageError::Overdue => "BUSY",
         StorageError::ReadOnly => "READ_ONLY",
         StorageError::DiskFull(_) => "DISK_FULL",
         StorageError::TooLarge => "LIMIT_EXCEEDED",

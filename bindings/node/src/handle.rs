@@ -2,6 +2,7 @@
 //! JavaScript thread, and parsed, run and answered on the pool's.
 
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use napi::bindgen_prelude::{AsyncTask, Buffer, Float32Array};
 use napi::{Env, Task};
@@ -56,6 +57,21 @@ impl Handle {
         AsyncTask::new(Call { shared, name, request: message(json, floats), staged, refused })
     }
 
+    /// Answers a read on this thread if that takes under `milliseconds`, and otherwise gives nothing.
+    /// Going to the pool and back costs as much as many a search.
+    #[napi(catch_unwind)]
+    pub fn try_read(
+        &self,
+        name: String,
+        json: String,
+        floats: Option<Float32Array>,
+        milliseconds: f64,
+    ) -> Option<Reply> {
+        let deadline = Instant::now() + Duration::from_secs_f64(milliseconds / 1e3);
+        let request = message(json, floats);
+        store::answer_before(&self.shared, deadline, &name, &request).transpose().map(Reply::of)
+    }
+
     #[napi(catch_unwind)]
     pub fn touch(&self, ids: Vec<String>, at: f64) {
         self.shared.touch(ids.iter().filter_map(|id| Some((id.parse().ok()?, at as i64))));
@@ -80,6 +96,19 @@ pub struct Reply {
     pub bytes: Option<Buffer>,
 }
 
+impl Reply {
+    fn of(output: Result<Answer, Failure>) -> Reply {
+        match output {
+            Ok(Answer { parts, bytes }) => {
+                Reply { code: None, parts, bytes: (!bytes.is_empty()).then(|| bytes.into()) }
+            }
+            Err(Failure { code, message }) => {
+                Reply { code: Some(code), parts: vec![message], bytes: None }
+            }
+        }
+    }
+}
+
 #[napi]
 impl Task for Call {
     type Output = Result<Answer, Failure>;
@@ -95,13 +124,6 @@ impl Task for Call {
     }
 
     fn resolve(&mut self, _: Env, output: Self::Output) -> napi::Result<Reply> {
-        Ok(match output {
-            Ok(Answer { parts, bytes }) => {
-                Reply { code: None, parts, bytes: (!bytes.is_empty()).then(|| bytes.into()) }
-            }
-            Err(Failure { code, message }) => {
-                Reply { code: Some(code), parts: vec![message], bytes: None }
-            }
-        })
+        Ok(Reply::of(output))
     }
 }

@@ -9,6 +9,10 @@ pub mod text;
 
 use napi_derive::napi;
 
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The version that the addon was built as, which the loader compares with the package's.
 #[napi]
 pub fn version() -> &'static str {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use loci_core::{Database, Uid};
+use loci_core::{Database, Preparer, Uid};
 
 use crate::failure::{Failure, guarded};
 
@@ -19,6 +19,8 @@ pub struct Shared {
     in_transaction: AtomicBool,
     /// Accesses wait here, so that counting one never waits for a call in progress.
     touches: Mutex<Vec<(Uid, i64)>>,
+    /// Kept between writes for the sake of its cache of stems.
+    pub preparer: Mutex<Preparer>,
 }
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -61,6 +63,17 @@ impl Shared {
         match waited.unwrap_or_else(PoisonError::into_inner) {
             (_, wait) if wait.timed_out() => Err(Self::inside_transaction()),
             (slot, _) => self.run(slot, work),
+        }
+    }
+
+    /// Runs `work` only if that means no wait, and no transaction of the graph API is open.
+    pub fn if_free<T>(
+        &self,
+        work: impl FnOnce(&mut Database) -> Result<Option<T>, Failure>,
+    ) -> Result<Option<T>, Failure> {
+        match self.database.try_lock() {
+            Ok(slot) if !self.in_transaction() => self.run(slot, work),
+            _ => Ok(None),
         }
     }
 

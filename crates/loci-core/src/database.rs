@@ -2,11 +2,11 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
-use loci_search::kernel::Kernel;
 use loci_storage::{Access, Config, Disk, Durability, FileDisk, MemoryDisk, Pager};
 
+use crate::machine::Machine;
 use crate::{Error, Reader, Result, Uid, Writer, layout};
 
 #[derive(Clone, Debug)]
@@ -50,20 +50,9 @@ pub(crate) fn random_seed() -> Result<[u8; 16]> {
     Ok(seed)
 }
 
-/// The fastest kernel, unless `LOCI_SIMD` names another.
-pub(crate) fn chosen_kernel() -> Result<Kernel> {
-    let name = std::env::var("LOCI_SIMD").ok().filter(|name| !name.is_empty());
-    Kernel::choose(name.as_deref()).map_err(|names| {
-        let (name, names) = (name.unwrap_or_default(), names.join(", "));
-        Error::InvalidArgument(format!(
-            "LOCI_SIMD is {name:?}, but this processor runs only: {names}"
-        ))
-    })
-}
-
 impl Database {
     pub fn open(path: &Path, options: &Options) -> Result<Database> {
-        chosen_kernel()?;
+        Machine::chosen()?;
         let access = match (options.storage.read_only, options.create) {
             (true, _) if options.storage.exclusive => {
                 return Err(Error::InvalidArgument(
@@ -92,7 +81,7 @@ impl Database {
     pub fn on_disk(disk: Box<dyn Disk>, config: Config, seed: [u8; 16]) -> Result<Database> {
         let read_only = config.read_only;
         let pager = Pager::open(disk, config, u128::from_le_bytes(seed) as u64)?;
-        let writer = Writer::new(Reader::new(pager, chosen_kernel()?), seed);
+        let writer = Writer::new(Reader::new(pager, Machine::chosen()?), seed);
         Ok(Database { writer, path: None, explicit: Explicit::None, read_only, refusal: None })
     }
 
@@ -118,6 +107,19 @@ impl Database {
         reader.pager.begin_read().map_err(Error::from)?;
         let result = reader.catch_up().map_err(E::from).and_then(|()| read(reader));
         reader.pager.end_read();
+        result
+    }
+
+    /// As `read`, for a caller that must not be held up. It fails with `Overdue`, having done nothing,
+    /// if it would wait for a lock or pass the deadline.
+    pub fn read_before<T, E: From<Error>>(
+        &mut self,
+        deadline: Instant,
+        read: impl FnOnce(&Reader) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.writer.reader.pager.set_deadline(Some(deadline));
+        let result = self.read(read);
+        self.writer.reader.pager.set_deadline(None);
         result
     }
 

@@ -4,6 +4,7 @@
 //! truth: every index is a function of them, commits with them, and is recomputed by the checker.
 
 mod database;
+mod derived;
 mod error;
 #[cfg(fuzzing)]
 pub mod fuzzing;
@@ -11,6 +12,7 @@ pub mod graph;
 mod index;
 mod json;
 mod layout;
+mod machine;
 pub mod memory;
 mod record;
 mod records;
@@ -23,7 +25,7 @@ pub use database::{Database, Options};
 pub use error::{Error, Result};
 pub use loci_storage::{Config, Durability, Error as StorageError, FORMAT_VERSION};
 pub use record::{Direction, Edge, EdgeId, Node, NodeId, NodeKind, Uid};
-pub use records::{Adjacent, NewEdge, NodeParts};
+pub use records::{Adjacent, NewEdge, NodeParts, Prepared, Preparer};
 pub use transaction::{Reader, Writer};
 pub use upkeep::{RepairReport, repair};
 pub use value::{MAX_DEPTH, Properties, Value};

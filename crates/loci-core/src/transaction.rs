@@ -1,58 +1,48 @@
 //! What a transaction works through. The methods that do the work are beside their subjects.
 
-use std::cell::{RefCell, RefMut};
+use std::cell::RefCell;
 use std::ops::Deref;
 
 use loci_search::analysis::Analyzer;
-use loci_search::kernel::Kernel;
-use loci_search::postings::Postings;
 use loci_search::vector::Rotation;
 use loci_storage::bytes::put;
 use loci_storage::{Heap, Pager, RecordRef};
 use rustc_hash::FxHashMap;
 use siphasher::sip128::SipHasher13;
 
+use crate::derived::Derived;
 use crate::index::KeywordBatch;
 use crate::layout::{Access, Catalog, Meta};
-use crate::memory::Selections;
-use crate::vectors::{CodeCache, VectorBatch};
+use crate::machine::Machine;
+use crate::vectors::VectorBatch;
 use crate::{EdgeId, Error, Result, Uid};
-
-/// What a handle keeps in memory about the committed state. Each part is rebuilt on demand.
-#[derive(Default)]
-pub(crate) struct Derived {
-    pub codes: CodeCache,
-    pub selections: Selections,
-    /// The postings of the memories that are in no segment yet.
-    pub tail: Option<Postings>,
-}
 
 /// One unchanging state of the database.
 pub struct Reader {
     pub(crate) pager: Pager,
     pub(crate) meta: Meta,
     pub(crate) catalog: Catalog,
-    pub(crate) kernel: Kernel,
+    pub(crate) machine: Machine,
     pub(crate) analyzer: RefCell<Analyzer>,
     pub(crate) rotation: RefCell<Rotation>,
     /// Accesses that have been counted but not yet written.
     pub(crate) pending_access: FxHashMap<Uid, Access>,
-    derived: RefCell<Derived>,
+    derived: Derived,
     /// The revision that `meta`, `catalog` and `derived` describe; none once a write has begun.
     revision: Option<u64>,
 }
 
 impl Reader {
-    pub(crate) fn new(pager: Pager, kernel: Kernel) -> Reader {
+    pub(crate) fn new(pager: Pager, machine: Machine) -> Reader {
         Reader {
             pager,
-            kernel,
+            machine,
             meta: Meta::default(),
             catalog: Catalog::default(),
             analyzer: RefCell::default(),
-            rotation: RefCell::new(Rotation::new(0)),
+            rotation: RefCell::default(),
             pending_access: FxHashMap::default(),
-            derived: RefCell::default(),
+            derived: Derived::default(),
             revision: None,
         }
     }
@@ -65,10 +55,7 @@ impl Reader {
         self.revision = None;
         self.meta = Meta::read(&self.pager)?;
         self.catalog = self.read_catalog()?;
-        let (changes, derived) = (self.pager.take_changes(), self.derived.get_mut());
-        derived.selections = Selections::default();
-        derived.tail = None;
-        derived.codes.follow(&self.pager, &self.meta.vectors, changes);
+        self.derived.follow(&mut self.pager, self.meta);
         self.revision = Some(self.pager.revision());
         Ok(())
     }
@@ -89,9 +76,9 @@ impl Reader {
             .ok_or_else(|| Error::corrupted(record.page, "a record in it cannot be read"))
     }
 
-    pub(crate) fn derived(&self) -> Result<RefMut<'_, Derived>> {
+    pub(crate) fn derived(&self) -> Result<&Derived> {
         match self.revision {
-            Some(_) => Ok(self.derived.borrow_mut()),
+            Some(_) => Ok(&self.derived),
             None => Err(Error::Transaction("memories cannot be searched inside a write".into())),
         }
     }
@@ -107,7 +94,7 @@ impl Reader {
     }
 
     pub fn kernel_name(&self) -> &'static str {
-        self.kernel.name()
+        self.machine.kernel.name()
     }
 
     pub fn settings(&self) -> &std::collections::BTreeMap<String, String> {
@@ -129,8 +116,9 @@ pub struct Writer {
     pub(crate) reader: Reader,
     pub(crate) batch: Batch,
     pub(crate) now: i64,
-    uid_source: SipHasher13,
-    uids_made: u64,
+    randomness: SipHasher13,
+    numbers_drawn: u64,
+    last_uid: u128,
 }
 
 impl Deref for Writer {
@@ -143,8 +131,11 @@ impl Deref for Writer {
 
 impl Writer {
     pub(crate) fn new(reader: Reader, seed: [u8; 16]) -> Writer {
-        let uid_source = SipHasher13::new_with_key(&seed);
-        Writer { reader, batch: Batch::default(), now: 0, uid_source, uids_made: 0 }
+        let (randomness, batch) = (SipHasher13::new_with_key(&seed), Batch::default());
+        let mut writer =
+            Writer { reader, batch, now: 0, randomness, numbers_drawn: 0, last_uid: 0 };
+        writer.last_uid = writer.random();
+        writer
     }
 
     /// Sets the time that versions and deletions record, in place of the system's.
@@ -156,9 +147,16 @@ impl Writer {
         old.saturating_add(1).max(self.now.max(0) as u64)
     }
 
+    pub(crate) fn random(&mut self) -> u128 {
+        self.numbers_drawn += 1;
+        self.randomness.hash(&self.numbers_drawn.to_le_bytes()).as_u128()
+    }
+
+    /// A handle counts up from a random start. That collides no more often than random uids do,
+    /// and its new nodes all go into one leaf of the index.
     pub(crate) fn new_uid(&mut self) -> Uid {
-        self.uids_made += 1;
-        Uid(self.uid_source.hash(&self.uids_made.to_le_bytes()).as_u128())
+        self.last_uid = self.last_uid.wrapping_add(1);
+        Uid(self.last_uid)
     }
 
     pub(crate) fn begin(&mut self) -> Result<()> {
@@ -174,7 +172,7 @@ impl Writer {
     pub(crate) fn start_empty(&mut self) {
         self.batch = Batch::default();
         self.reader.catalog = Catalog::default();
-        self.reader.meta = Meta { facet_key: self.new_uid().0.to_le_bytes(), ..Meta::default() };
+        self.reader.meta = Meta { facet_key: self.random().to_le_bytes(), ..Meta::default() };
         self.reader.meta.keywords.analysis = loci_search::analysis::VERSION;
     }
 

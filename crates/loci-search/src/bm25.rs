@@ -9,28 +9,32 @@ const B: f32 = 0.75;
 /// postings among the `total` documents.
 pub fn score(lists: &[Vec<Posting>], total: usize, mean_length: f32) -> Vec<(u32, f32)> {
     let per_word = if mean_length > 0.0 { K1 * B / mean_length } else { 0.0 };
-    let mut scores: Vec<(u32, f32)> = Vec::with_capacity(lists.iter().map(Vec::len).sum());
-    for list in lists {
+    // The shortest first, so that the longest is copied only once.
+    let mut lists = Vec::from_iter(lists);
+    lists.sort_by_key(|list| list.len());
+    lists.into_iter().fold(Vec::new(), |scores, list| {
         let holders = list.len() as f32;
         let weight = (K1 + 1.0) * (1.0 + (total as f32 - holders + 0.5) / (holders + 0.5)).ln();
-        scores.extend(list.iter().map(|posting| {
+        let (mut merged, mut rest) = (Vec::with_capacity(scores.len() + list.len()), &scores[..]);
+        for posting in list {
             let count = posting.count as f32;
-            (
-                posting.document,
-                weight * count / (count + K1 * (1.0 - B) + per_word * posting.length as f32),
-            )
-        }));
-    }
-    // The lists are sorted runs, which a stable sort only has to merge.
-    scores.sort_by_key(|&(document, _)| document);
-    scores.dedup_by(|later, first| {
-        let same = later.0 == first.0;
-        if same {
-            first.1 += later.1;
+            let mut score =
+                weight * count / (count + K1 * (1.0 - B) + per_word * posting.length as f32);
+            while let Some((&earlier, later)) = rest.split_first()
+                && earlier.0 <= posting.document
+            {
+                if earlier.0 == posting.document {
+                    score += earlier.1
+                } else {
+                    merged.push(earlier)
+                }
+                rest = later;
+            }
+            merged.push((posting.document, score));
         }
-        same
-    });
-    scores
+        merged.extend_from_slice(rest);
+        merged
+    })
 }
 
 #[cfg(test)]

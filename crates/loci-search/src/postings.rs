@@ -29,14 +29,28 @@ pub fn term_hash(term: &str) -> u64 {
     xxh3_64(term.as_bytes())
 }
 
-/// Appends a text's postings, and returns its length in words.
-pub fn index_text(analyzer: &mut Analyzer, document: u32, text: &str, out: &mut Postings) -> u32 {
-    let mut hashes = Vec::with_capacity(text.len() / 4);
-    let length = analyzer.analyze(text, |term| hashes.push(term_hash(term)));
-    hashes.sort_unstable();
-    let posting = |same: &[u64]| (same[0], Posting { document, count: same.len() as u32, length });
-    out.extend(hashes.chunk_by(|a, b| a == b).map(posting));
-    length
+/// A text as the index sees it.
+#[derive(Clone, Debug, Default)]
+pub struct Words {
+    /// Its terms' hashes, rising, with repeats.
+    hashes: Vec<u64>,
+    /// In words.
+    pub length: u32,
+}
+
+impl Words {
+    pub fn of(text: &str, analyzer: &mut Analyzer) -> Words {
+        let mut hashes = Vec::with_capacity(text.len() / 4);
+        let length = analyzer.analyze(text, |term| hashes.push(term_hash(term)));
+        hashes.sort_unstable();
+        Words { hashes, length }
+    }
+
+    /// Appends the postings of a document with this text.
+    pub fn post(&self, document: u32, out: &mut Postings) {
+        let posting = |count: usize| Posting { document, count: count as u32, length: self.length };
+        out.extend(self.hashes.chunk_by(|a, b| a == b).map(|same| (same[0], posting(same.len()))));
+    }
 }
 
 pub fn encode(mut postings: Postings) -> Vec<u8> {

@@ -19,6 +19,9 @@ pub enum Error {
     AlreadyOpen(&'static str),
     #[error("another handle held the file for too long; try again, or raise busyTimeoutMs")]
     Busy,
+    /// See [`crate::Pager::set_deadline`].
+    #[error("a read passed its deadline")]
+    Overdue,
     #[error("the database was opened read-only")]
     ReadOnly,
     #[error("the disk is full: {0}. Free some space and try again")]

@@ -4,6 +4,7 @@
 //! structures over its pages; each is a few bytes that its owner keeps in the root page. Every
 //! byte of I/O goes through [`Disk`]. `docs/file-format.md` has the layouts and the crash argument.
 
+mod arena;
 mod blob;
 pub mod bytes;
 mod cache;
@@ -15,6 +16,7 @@ pub mod fuzzing;
 mod header;
 mod heap;
 mod lock;
+mod mirror;
 mod page;
 mod page_list;
 mod pager;
@@ -22,6 +24,7 @@ mod region;
 mod tree;
 mod wal;
 
+pub use arena::Arena;
 pub use blob::Blob;
 pub use census::Census;
 #[cfg(feature = "simulator")]
@@ -30,6 +33,7 @@ pub use disk::{Access, Barrier, Disk, FileDisk, Identity, Lock, LockMode, Memory
 pub use error::{Error, Result};
 pub use header::FORMAT_VERSION;
 pub use heap::{Heap, RecordRef};
+pub use mirror::Mirror;
 pub use page::{PAGE_SIZE, PAYLOAD, Page, PageNo, Payload};
 pub use pager::{Changes, Config, Durability, Pager, Suspended};
 pub use region::Region;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::bytes::{Field, get, put};
-use crate::{Census, Error, PAYLOAD, Page, PageNo, Pager, Result, layout, page_list};
+use crate::{Census, Changes, Error, PAYLOAD, Page, PageNo, Pager, Result, layout, page_list};
 
 const EXTENT_PAGES: u32 = 256;
 /// Extents of 1, 1, 2, 4 … 128 pages make the first MiB.
@@ -34,7 +34,7 @@ fn page_index(offset: u64) -> u32 {
 }
 
 /// The page and offset of a slot.
-fn slot_position<F: Field>(slot: u32) -> (u32, usize) {
+pub(crate) fn slot_position<F: Field>(slot: u32) -> (u32, usize) {
     let per_page = (PAYLOAD / F::SIZE) as u32;
     (slot / per_page, (slot % per_page) as usize * F::SIZE)
 }
@@ -63,7 +63,7 @@ impl Region {
                 "something points past the end of its extents",
             ));
         }
-        Ok(page_list::entry(pager, self.head, extent)?.plus(index - span(extent).start))
+        Ok(pager.extent(self.head, extent)?.plus(index - span(extent).start))
     }
 
     fn locate_growing(&mut self, pager: &mut Pager, index: u32) -> Result<PageNo> {
@@ -101,13 +101,14 @@ impl Region {
         self,
         pager: &'a Pager,
     ) -> impl FnMut(u32) -> Result<F> + use<'a, F> {
-        let mut last = (u32::MAX, Page::zeroed());
+        let mut last: Option<(u32, Page)> = None;
         move |slot| {
             let (index, at) = slot_position::<F>(slot);
-            if index != last.0 {
-                last = (index, pager.page(self.locate(pager, index)?)?);
-            }
-            Ok(get(&*last.1, at))
+            let (_, page) = match &mut last {
+                Some(held) if held.0 == index => held,
+                other => other.insert((index, pager.page(self.locate(pager, index)?)?)),
+            };
+            Ok(get(&**page, at))
         }
     }
 
@@ -167,21 +168,42 @@ impl Region {
 
     pub fn write(&mut self, pager: &mut Pager, mut offset: u64, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            let number = self.locate_growing(pager, page_index(offset))?;
-            let start = (offset % PAYLOAD as u64) as usize;
-            let (piece, rest) = bytes.split_at(bytes.len().min(PAYLOAD - start));
-            pager.edit(number)?[start..start + piece.len()].copy_from_slice(piece);
-            offset += piece.len() as u64;
-            bytes = rest;
+            let (index, start) = (page_index(offset), (offset % PAYLOAD as u64) as usize);
+            let (number, whole) = (self.locate_growing(pager, index)?, bytes.as_chunks().0);
+            let written = if start == 0 && !whole.is_empty() {
+                let count = whole.len().min((span(extent_of(index)).end - index) as usize);
+                pager.replace_run(number, &whole[..count])?;
+                count * PAYLOAD
+            } else {
+                let count = bytes.len().min(PAYLOAD - start);
+                pager.edit(number)?[start..start + count].copy_from_slice(&bytes[..count]);
+                count
+            };
+            offset += written as u64;
+            bytes = &bytes[written..];
         }
         Ok(())
     }
 
     /// For each extent, where it starts in the file and which of the region's pages it holds.
-    pub fn extents(&self, pager: &Pager) -> Result<Vec<(PageNo, Range<u32>)>> {
+    fn extents(&self, pager: &Pager) -> Result<Vec<(PageNo, Range<u32>)>> {
         (0..self.extents)
             .map(|extent| Ok((page_list::entry(pager, self.head, extent)?, span(extent))))
             .collect()
+    }
+
+    /// For each of its pages that has changed, the bytes that it holds. `None` if any may have.
+    pub fn changed_bytes(&self, pager: &Pager, changes: &Changes) -> Option<Vec<Range<u64>>> {
+        let Changes::Pages(pages) = changes else { return None };
+        let mut extents = self.extents(pager).ok()?;
+        extents.sort_unstable_by_key(|&(first, _)| first);
+        let bytes_of = |&page: &PageNo| {
+            let after = extents.partition_point(|&(first, _)| first <= page);
+            let (first, span) = extents.get(after.checked_sub(1)?)?;
+            let index = u64::from(span.clone().nth((page.0 - first.0) as usize)?);
+            Some(index * PAYLOAD as u64..(index + 1) * PAYLOAD as u64)
+        };
+        Some(pages.iter().filter_map(bytes_of).collect())
     }
 
     fn data_pages(&self, pager: &Pager) -> Result<impl Iterator<Item = PageNo> + use<>> {

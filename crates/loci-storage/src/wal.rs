@@ -65,6 +65,13 @@ fn push_runs(old: &Payload, new: &Payload, out: &mut Vec<u8>) -> u16 {
     let differs = |at: usize| get::<u64>(old, at) != get::<u64>(new, at);
     let (mut at, mut runs) = (0, 0);
     while at < PAYLOAD {
+        // Most of a page is as it was, and a cache line compares as quickly as a word.
+        while old[at..]
+            .first_chunk::<64>()
+            .is_some_and(|line| Some(line) == new[at..].first_chunk())
+        {
+            at += 64;
+        }
         let start = at;
         while at < PAYLOAD && differs(at) {
             at += WORD;

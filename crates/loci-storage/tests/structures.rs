@@ -197,3 +197,56 @@ fn pages_past_4_gib_are_logged_spilled_and_read_back() {
         assert!(read == bytes && pager.end().offset() > 1 << 32);
     }
 }
+
+#[test]
+fn whole_pages_written_straight_to_their_places_commit_whole_or_not_at_all() {
+    let (disk, mut rng) = (SimulatedDisk::default(), Rng::with_seed(5));
+    let (mut pager, bytes) = (open(&disk, 1), noise(&mut rng, 60 * PAYLOAD + 9));
+    disk.take_moments();
+    transact(&mut pager, |pager, roots| roots.region.write(pager, 0, &bytes).unwrap());
+    pager.commit().unwrap();
+    let kept = |disk: SimulatedDisk, rng: &mut Rng| {
+        let mut pager = open(&disk, 2);
+        let roots: Roots = pager.read_root(|root| get(root, 0)).unwrap();
+        let kept = roots.region.page_count() > 0;
+        let model =
+            Model { bytes: if kept { bytes.clone() } else { Vec::new() }, ..Model::default() };
+        compare(&mut pager, &model, rng);
+        kept
+    };
+    for moment in disk.take_moments() {
+        (0..8).for_each(|_| _ = kept(moment.cut_power(&mut rng), &mut rng));
+    }
+    assert!(kept(disk.now().cut_power(&mut rng), &mut rng));
+}
+
+#[test]
+fn a_mirror_gives_the_regions_bytes_while_another_handle_changes_them() {
+    // Smaller than the region, and large enough to grow.
+    for most_pages in [4, 1_024] {
+        let (disk, mut rng) = (SimulatedDisk::default(), Rng::with_seed(6));
+        let (mut writing, mut reading) = (open(&disk, 1), open(&disk, 2));
+        let (mut mirror, mut bytes) = (Mirror::new(most_pages), noise(&mut rng, 400 * PAYLOAD));
+        let mut changed = 0..bytes.len();
+        for _ in 0..40 {
+            rng.fill(&mut bytes[changed.clone()]);
+            transact(&mut writing, |pager, roots| {
+                roots.region.write(pager, changed.start as u64, &bytes[changed.clone()]).unwrap();
+            });
+            writing.commit().unwrap();
+            reading.begin_read().unwrap();
+            mirror.follow(&reading.take_changes());
+            let region = reading.read_root(|root| get::<Roots>(root, 0)).unwrap().region;
+            for turn in 0..200 {
+                let start =
+                    if turn == 0 { changed.start } else { rng.usize(..bytes.len() - 20_000) };
+                changed = start..start + rng.usize(1..20_000);
+                for _ in 0..3 {
+                    let read = mirror.read(&reading, region, start as u64, changed.len()).unwrap();
+                    assert!(read == &bytes[changed.clone()]);
+                }
+            }
+            reading.end_read();
+        }
+    }
+}

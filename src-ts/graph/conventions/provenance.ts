@@ -117,7 +117,7 @@ export function evidence(graph: GraphReader, subject: NodeRef, options?: unknown
   const depth = optional(given.maxDepth, "maxDepth", checkCount) ?? MAX_ID;
   const connection = connectionOf(graph);
   const id = connection.nodeId(subject);
-  return connection.many((native) => native.walk(id, depth, TOWARD_EVIDENCE, "tree"));
+  return connection.many((native) => native.tree(id, depth, TOWARD_EVIDENCE));
 }
 
 function derivationProperties(

@@ -22,6 +22,7 @@ interface Word extends Span {
   capitalised: boolean;
 }
 
+const WORD = /[\p{L}\p{M}\p{N}]+/gu;
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}]/u;
 
 /**
@@ -60,7 +61,9 @@ export function inFirstPerson(question: string, spans: Span[]): string {
 /** Whether a text tells of someone ("Ada is away") and does not only address them ("Thanks, Ada!"). */
 export function speaksOf(text: string, name: string): boolean {
   if (UNSPACED.test(name)) return text.includes(name);
-  const parts = wordsOf(name).map((word) => word.folded);
+  const parts = fold(name).match(WORD) ?? ([] as string[]);
+  const folded = fold(text);
+  if (!parts.some((part) => folded.includes(part))) return false;
   const words = wordsOf(text);
   return words.some((word, at) => {
     if (!parts.includes(word.folded) || parts.includes(words[at + 1]?.folded ?? "")) return false;
@@ -111,11 +114,17 @@ function findAuthor(
   return author.spans.length > 0 ? author : null;
 }
 
+/** Without accents or capitals. */
+function fold(text: string): string {
+  const plain = /[^ -~]/.test(text) ? text.normalize("NFKD").replace(/\p{M}/gu, "") : text;
+  return plain.toLowerCase();
+}
+
 function wordsOf(text: string): Word[] {
-  return Array.from(text.matchAll(/[\p{L}\p{M}\p{N}]+/gu), ({ 0: word, index }) => ({
+  return Array.from(text.matchAll(WORD), ({ 0: word, index }) => ({
     start: index,
     end: index + word.length,
-    folded: word.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase(),
+    folded: fold(word),
     capitalised: /^\p{Lu}/u.test(word),
   }));
 }

@@ -7,17 +7,21 @@ import type { Pool } from "../pool.js";
 const FULL_LENGTH = 50;
 const ORDINARY_SUBSTANCE = 0.85;
 
+const SUBSTANCES = Float64Array.from(
+  { length: FULL_LENGTH + 1 },
+  (_, length) => Math.log1p(length) / Math.log1p(FULL_LENGTH),
+);
+
 /** A longer turn says more than small talk does. */
 export function substance(pool: Pool, row: number): number {
   if (pool.thread(row) < 0) return ORDINARY_SUBSTANCE;
-  const length = Math.min(pool.rows.length[row] as number, FULL_LENGTH);
-  return Math.log1p(length) / Math.log1p(FULL_LENGTH);
+  return SUBSTANCES[Math.min(pool.rows.length[row] as number, FULL_LENGTH)] as number;
 }
 
 /** It tells and does not ask. A stored question looks much like the one being asked. */
 export function statement(pool: Pool, row: number): number {
-  const text = pool.memories.get(row)?.content;
-  if (text === undefined) return 1;
+  const text = pool.texts.get(row);
+  if (text === undefined || !/[?？؟]/.test(text)) return 1;
   const ends = text.match(/[.!?](?=\s|$)|[。！？؟]/g) ?? [];
   const questions = ends.filter((end) => "?？؟".includes(end)).length;
   return questions === 0 ? 1 : 1 - questions / ends.length;

@@ -30,3 +30,27 @@ export const SIGNALS: Record<keyof Weights, Signal> = {
   entity,
   usage,
 };
+
+/** Spelled out, because calls through the table take several times as long as the signals do. */
+export function weightedSum(pool: Pool, row: number, weights: Weights): number {
+  return (
+    weights.meaning * meaning(pool, row) +
+    weights.nearbyMeaning * nearbyMeaning(pool, row) +
+    weights.threadMeaning * threadMeaning(pool, row) +
+    weights.keywords * keywords(pool, row) +
+    weights.nearbyKeywords * nearbyKeywords(pool, row) +
+    weights.threadKeywords * threadKeywords(pool, row) +
+    weights.reply * reply(pool, row) +
+    weights.author * author(pool, row) +
+    weights.date * date(pool, row) +
+    weights.time * time(pool, row) +
+    weights.substance * substance(pool, row) +
+    weights.statement * statement(pool, row) +
+    weights.identifier * identifier(pool, row) +
+    weights.nearest * nearest(pool, row) +
+    weights.recency * recency(pool, row) +
+    weights.importance * importance(pool, row) +
+    weights.entity * entity(pool, row) +
+    weights.usage * usage(pool, row)
+  );
+}

@@ -59,7 +59,7 @@ export function reply(pool: Pool, row: number): number {
     sum += (pool.rarity[term] as number) * pool.match(previous, term);
   }
   if (sum === 0) return 0;
-  const text = pool.memories.get(previous)?.content;
+  const text = pool.texts.get(previous);
   if (text === undefined) return sum / 2;
   return /[?？؟]/.test(text) ? sum : 0;
 }

@@ -2,10 +2,7 @@
 
 import type { Pool } from "../pool.js";
 
-/** `nearest` counts for nothing in a store of the first size, and fully in one of the second. */
-const SMALL_STORE = 1000;
-const LARGE_STORE = 100_000;
-/** How many deviations below the best cosine it reaches 0. */
+/** How many deviations below the best cosine `nearest` reaches 0. */
 const NEAREST_SPAN = 3;
 
 /** How far the memory's cosine stands out from the store's. */
@@ -18,10 +15,8 @@ export function meaning(pool: Pool, row: number): number {
  * `meaning` is nearly flat, and many share a word with the question by chance.
  */
 export function nearest(pool: Pool, row: number): number {
-  if (pool.set.total <= SMALL_STORE || pool.vectors.length === 0) return 0;
-  const crowding = Math.log(pool.set.total / SMALL_STORE) / Math.log(LARGE_STORE / SMALL_STORE);
   const behind = pool.bestStandard - (pool.standard[row] as number);
-  return Math.min(crowding, 1) * Math.max(0, 1 - behind / NEAREST_SPAN);
+  return pool.crowding * Math.max(0, 1 - behind / NEAREST_SPAN);
 }
 
 /** The best `meaning` from two memories before it to one after: "Yes, last May" has none alone. */

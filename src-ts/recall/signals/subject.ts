@@ -17,18 +17,23 @@ const EARLIER_YEAR = 0.8;
 export function author(pool: Pool, row: number): number {
   const { authors } = pool.question;
   if (authors.length === 0) return 0;
-  const worth = (named: NamedAuthor): number =>
-    (named === authors[0] ? 1 : 0.6) * (named.certain ? 1 : 0.5);
-  const writer = authors[pool.rows.author[row] as number];
-  if (writer) return worth(writer);
-  const text = pool.memories.get(row)?.content;
-  if (text !== undefined) {
-    const subject = authors.find((named) => speaksOf(text, named.name));
-    return subject ? worth(subject) : 0;
+  const writer = pool.rows.author[row] as number;
+  if (writer >= 0) return worth(authors, writer);
+  const text = pool.texts.get(row);
+  if (text !== undefined) return worth(authors, subjectOf(text, authors));
+  for (const term of pool.question.names) {
+    // Within a conversation, a name is more often a greeting.
+    if (pool.match(row, term) > 0) return pool.thread(row) < 0 ? 1 : 0.4;
   }
-  if (!pool.question.names.some((term) => pool.match(row, term) > 0)) return 0;
-  // Within a conversation, a name is more often a greeting.
-  return pool.thread(row) < 0 ? 1 : 0.4;
+  return 0;
+}
+
+function subjectOf(text: string, authors: NamedAuthor[]): number {
+  return authors.findIndex((named) => speaksOf(text, named.name));
+}
+
+function worth(authors: NamedAuthor[], at: number): number {
+  return at < 0 ? 0 : (at === 0 ? 1 : 0.6) * (authors[at]?.certain ? 1 : 0.5);
 }
 
 /** It happened in a period that the question names or, fading over a week, just after. */
@@ -46,6 +51,6 @@ export function date(pool: Pool, row: number): number {
 /** The question asks when, and the memory has words of time. */
 export function time(pool: Pool, row: number): number {
   if (!pool.question.asksTime) return 0;
-  const text = pool.memories.get(row)?.content;
+  const text = pool.texts.get(row);
   return text === undefined ? 0.5 : Number(tellsTime(text));
 }

@@ -1,7 +1,9 @@
-import type { CandidateQuery, CandidateSet } from "../candidates.js";
+import { type CandidateQuery, type CandidateSet, idOfRow } from "../candidates.js";
 import type { Connection } from "./connection.js";
 
-type Figures = Omit<CandidateSet, "termHolders" | "rows" | "threads">;
+type Figures = Pick<CandidateSet, "total" | "meanLength" | "cosineMean" | "cosineDeviation">;
+
+const ID_BYTES = 16;
 
 interface ColumnType<Column> {
   new (buffer: ArrayBufferLike, offset: number, length: number): Column;
@@ -13,20 +15,34 @@ export async function gatherCandidates(
   connection: Connection,
   { vectors, ...query }: CandidateQuery,
 ): Promise<CandidateSet> {
-  const [[{ ids, ...figures }, threadCount], bytes] = await connection.exchange<
-    [Figures & { ids: string }, number]
+  const [[figures, count, threadCount], bytes] = await connection.read<
+    [Figures & { estimated?: true }, number, number]
   >("candidates", query, vectors);
+  const { total, meanLength, cosineMean, cosineDeviation, estimated } = figures;
   const { buffer, byteOffset } = bytes ?? new Uint8Array();
-  let offset = byteOffset;
+  const ids = Buffer.from(buffer, byteOffset, count * ID_BYTES).toString("hex");
+  let offset = byteOffset + count * ID_BYTES;
   const take = <Column>(type: ColumnType<Column>, length: number): Column => {
     const column = new type(buffer, offset, length);
     offset += length * type.BYTES_PER_ELEMENT;
     return column;
   };
-  const [count, terms] = [ids.length / 32, query.terms.length];
+  const terms = query.terms.length;
   const [occurredAt, importance] = [take(Float64Array, count), take(Float64Array, count)];
-  return {
-    ...figures,
+  const sequences = take(Uint32Array, count);
+  const lookUp = async <Found>(name: string, rows: number[], asked?: Float32Array[]) => {
+    const places = rows.map((row) => [sequences[row], idOfRow(set.rows, row)]);
+    return (await connection.read<Found[]>(name, places, asked))[0];
+  };
+  const set: CandidateSet = {
+    total,
+    meanLength,
+    cosineMean,
+    cosineDeviation,
+    lookup: {
+      texts: (rows) => lookUp("candidateTexts", rows),
+      memories: (rows) => lookUp("candidateMemories", rows, estimated ? vectors.slice(-1) : []),
+    },
     termHolders: take(Uint32Array, terms),
     threads: {
       size: take(Uint32Array, threadCount),
@@ -47,4 +63,5 @@ export async function gatherCandidates(
       termCounts: take(Uint8Array, count * terms),
     },
   };
+  return set;
 }

@@ -36,6 +36,10 @@ export class FileStore implements MemoryStore {
   }
 
   write(changes: readonly Change[], context: WriteContext): Promise<Outcome[]> {
+    return this.writeLazily(changes, context);
+  }
+
+  writeLazily(changes: Iterable<Change>, context: WriteContext): Promise<Outcome[]> {
     return this.#connection.inTurn(() => writeChanges(this.#connection, changes, context));
   }
 
@@ -43,7 +47,7 @@ export class FileStore implements MemoryStore {
     ids: readonly string[],
     options?: { scope?: string; includeVectors?: boolean },
   ): Promise<(StoredMemory | null)[]> {
-    const [memories, bytes] = await this.#connection.exchange<(StoredMemory | null)[]>("get", {
+    const [memories, bytes] = await this.#connection.read<(StoredMemory | null)[]>("get", {
       ids,
       ...options,
     });
@@ -73,16 +77,16 @@ export class FileStore implements MemoryStore {
     return this.#connection.ask("summarize", query);
   }
 
-  search({ vector, ...query }: Query.SearchQuery): Promise<Query.SearchHit[]> {
-    return this.#connection.ask("search", query, [vector]);
+  async search({ vector, ...query }: Query.SearchQuery): Promise<Query.SearchHit[]> {
+    return (await this.#connection.read<Query.SearchHit[]>("search", query, [vector]))[0];
   }
 
   candidates(query: CandidateQuery): Promise<CandidateSet> {
     return gatherCandidates(this.#connection, query);
   }
 
-  authors(terms: readonly string[], filter: Query.StoreFilter): Promise<string[]> {
-    return this.#connection.ask("authors", [terms, filter]);
+  async authors(terms: readonly string[], filter: Query.StoreFilter): Promise<string[]> {
+    return (await this.#connection.read<string[]>("authors", [terms, filter]))[0];
   }
 
   similarPairs(query: Query.SimilarPairsQuery): Promise<Query.Page<Query.SimilarPair>> {

@@ -104,25 +104,34 @@ impl GraphHandle {
         self.read(|graph| node_rows(graph, walk::neighbors(graph, NodeId(node), &route.into())?))
     }
 
-    /// `order` is `bfs`, `dfs`, or `tree` for breadth first with the edge that led to each node.
+    /// Four rows for each node: its depth, id, labels and properties. Walks give many, and
+    /// JavaScript makes the objects around them quicker than it parses them.
     #[napi]
-    pub fn walk(
-        &self,
-        start: u32,
-        depth: u32,
-        route: RouteRequest,
-        order: String,
-    ) -> Result<Vec<String>> {
-        let search = if order == "dfs" { walk::depth_first } else { walk::breadth_first };
+    pub fn walk(&self, start: u32, depth: u32, route: RouteRequest, depth_first: bool) -> Result<Vec<String>> {
+        let search = if depth_first { walk::depth_first } else { walk::breadth_first };
         self.read(|graph| {
             let mut rows = Rows::new();
             for visit in search(graph, NodeId(start), depth, &route.into())? {
                 let node = require_node(graph, visit.node)?;
-                let edge =
-                    (order == "tree").then(|| require_edge(graph, visit.edge)).transpose()?;
+                rows.row().integer(visit.depth);
+                rows.row().integer(node.id.0);
+                rows.row().texts(&node.labels);
+                rows.row().map(&node.properties);
+            }
+            Ok(rows.finish())
+        })
+    }
+
+    /// Breadth first, with the edge that led to each node.
+    #[napi]
+    pub fn tree(&self, start: u32, depth: u32, route: RouteRequest) -> Result<Vec<String>> {
+        self.read(|graph| {
+            let mut rows = Rows::new();
+            for visit in walk::breadth_first(graph, NodeId(start), depth, &route.into())? {
+                let (node, edge) = (require_node(graph, visit.node)?, require_edge(graph, visit.edge)?);
                 rows.row().object(|json| {
                     reply::node(json.key("node"), &node);
-                    edge.iter().for_each(|edge| reply::edge(json.key("edge"), edge));
+                    reply::edge(json.key("edge"), &edge);
                     json.key("depth").integer(visit.depth);
                 });
             }

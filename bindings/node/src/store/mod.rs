@@ -3,13 +3,12 @@
 mod open;
 mod reads;
 mod wire;
+mod write;
 
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use loci_core::memory::{AddMemory, Change};
 use loci_core::{Database, FORMAT_VERSION};
-use serde::Deserialize;
 use serde_json::json;
 
 pub use open::OpenRequest;
@@ -32,7 +31,7 @@ pub fn answer(
             Answer::of(&loci_core::repair(&input, &output)?)
         }
         _ => shared.between_transactions(|database| match name {
-            "write" => write(database, request, staged),
+            "write" => write::write(database, &shared.preparer, request, staged),
             "saveAccess" => Answer::of(&database.save_access(Duration::ZERO)?),
             "check" => Answer::of(&database.check()?),
             "vacuum" => Answer::of(&database.vacuum()?),
@@ -43,34 +42,18 @@ pub fn answer(
     }
 }
 
-/// Each staged message is a list of changes, and gets one part of the answer.
-fn write(
-    database: &mut Database,
+/// Gives nothing if the read has to wait, or is overdue.
+pub fn answer_before(
+    shared: &Shared,
+    deadline: Instant,
+    name: &str,
     request: &Message,
-    staged: Vec<Message>,
-) -> Result<Answer, Failure> {
-    #[derive(Deserialize)]
-    struct Context {
-        now: f64,
-        model: Option<String>,
-    }
-    let Context { now, model } = request.parse()?;
-    database.write(|writer| {
-        writer.set_time(now as i64);
-        let mut answer = Answer::default();
-        for message in staged {
-            let (mut next_vectors, mut outcomes) = (message.vectors(), Vec::new());
-            for mut change in message.parse::<Vec<Change>>()? {
-                if let Change::Add(AddMemory { vectors, .. }) | Change::SetVectors { vectors, .. } =
-                    &mut change
-                {
-                    *vectors = next_vectors()?;
-                }
-                outcomes.push(writer.apply(change, model.as_deref())?);
-            }
-            answer.parts.push(serde_json::to_string(&outcomes)?);
+) -> Result<Option<Answer>, Failure> {
+    shared.if_free(|database| {
+        match database.read_before(deadline, |reader| reads::answer(reader, name, request)) {
+            Err(Failure { code: "BUSY", .. }) => Ok(None),
+            answer => answer.map(Some),
         }
-        Ok(answer)
     })
 }
 

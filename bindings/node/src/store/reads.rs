@@ -1,6 +1,6 @@
 //! The calls that only read.
 
-use loci_core::memory::{CandidateQuery, Filter, ListQuery, Memory, SearchQuery};
+use loci_core::memory::{CandidateQuery, Filter, ListQuery, Memory, Place, SearchQuery};
 use loci_core::{NodeId, NodeKind, Reader, Result as CoreResult};
 use serde::Deserialize;
 
@@ -41,9 +41,15 @@ pub fn answer(reader: &Reader, name: &str, request: &Message) -> Result<Answer, 
                 vectors: request.vectors()()?,
                 ..request.parse()?
             })?;
-            let mut answer = Answer::of(&(&set, set.columns.thread_size.len()))?;
+            let mut answer =
+                Answer::of(&(&set, set.columns.ids.len(), set.columns.thread_size.len()))?;
             answer.push_columns(&set.columns);
             Ok(answer)
+        }
+        "candidateTexts" => Answer::of(&reader.texts_at(&request.parse::<Vec<Place>>()?)?),
+        "candidateMemories" => {
+            let (places, vector) = (request.parse::<Vec<Place>>()?, request.vectors()()?.pop());
+            Answer::of(&reader.memories_at(&places, vector.as_deref())?)
         }
         "get" => {
             let GetRequest { ids, scope, include_vectors } = request.parse()?;

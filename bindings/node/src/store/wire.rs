@@ -49,7 +49,10 @@ impl Answer {
     }
 
     fn push<T: Copy, const N: usize>(&mut self, values: &[T], bytes: fn(T) -> [u8; N]) {
-        self.bytes.extend(values.iter().flat_map(|&value| bytes(value)));
+        let start = self.bytes.len();
+        self.bytes.resize(start + N * values.len(), 0);
+        let places = self.bytes[start..].as_chunks_mut().0.iter_mut();
+        places.zip(values).for_each(|(place, &value)| *place = bytes(value));
     }
 
     pub fn push_vectors(&mut self, vectors: &[Vec<f32>]) {
@@ -62,10 +65,12 @@ impl Answer {
 
     /// Widest first, so that each column is aligned. `store/file/candidates.ts` reads them in this order.
     pub fn push_columns(&mut self, columns: &Columns) {
+        self.push(&columns.ids, |id| id.0.to_be_bytes());
         for column in [&columns.occurred_at, &columns.importance] {
             self.push(column, f64::to_ne_bytes);
         }
         for column in [
+            &columns.sequences,
             &columns.term_holders,
             &columns.thread_size,
             &columns.thread_term_holders,

@@ -8,6 +8,10 @@ pub fn ones(mut bits: u64) -> impl Iterator<Item = u32> {
     })
 }
 
+fn nth_one(bits: u64, place: usize) -> Option<u32> {
+    (place < bits.count_ones() as usize).then(|| ones(bits).nth(place))?
+}
+
 /// A set of ids as a bitmap, which spans only the words from its first id to its last.
 #[derive(Clone, Default)]
 pub struct IdSet {
@@ -16,6 +20,13 @@ pub struct IdSet {
 }
 
 impl IdSet {
+    pub fn of_rising(ids: &[u32]) -> IdSet {
+        let mut set = IdSet::default();
+        // The ends first, so that it grows once.
+        ids.first().into_iter().chain(ids.last()).chain(ids).for_each(|&id| set.insert(id));
+        set
+    }
+
     /// The word with ids from `64 × index`.
     #[inline]
     pub fn word(&self, index: u32) -> u64 {
@@ -27,12 +38,37 @@ impl IdSet {
         self.word(id / 64) >> (id % 64) & 1 == 1
     }
 
+    /// The 64 ids from `first`, as bits.
+    #[inline]
+    pub fn bits_from(&self, first: u32) -> u64 {
+        let two = u128::from(self.word(first / 64 + 1)) << 64 | u128::from(self.word(first / 64));
+        (two >> (first % 64)) as u64
+    }
+
+    /// `size` of its `count` members, evenly spaced: those at the places `i × count / size`.
+    pub fn sample(&self, count: usize, size: usize) -> Vec<u32> {
+        let (mut sample, mut passed) = (Vec::with_capacity(size), 0);
+        for (index, &word) in self.span().zip(&self.words) {
+            while sample.len() < size
+                && let Some(bit) = nth_one(word, sample.len() * count / size - passed)
+            {
+                sample.push(64 * index + bit);
+            }
+            passed += word.count_ones() as usize;
+        }
+        sample
+    }
+
     /// The indexes of the words that may hold an id.
     pub fn span(&self) -> std::ops::Range<u32> {
         self.first_word..self.first_word + self.words.len() as u32
     }
 
+    #[inline]
     pub fn add_word(&mut self, index: u32, bits: u64) {
+        if !self.words.is_empty() && index == self.span().end {
+            return self.words.push(bits);
+        }
         if self.words.is_empty() {
             self.first_word = index;
         } else if index < self.first_word {

@@ -2,9 +2,11 @@
 //! touches no postings. A long tail becomes an immutable segment. Segments cover consecutive ranges
 //! of ids, and the newest are merged as they pile up, to a size that erasure can afford to rewrite.
 
+use std::cell::RefMut;
 use std::ops::Range;
+use std::time::Duration;
 
-use loci_search::postings::{self, Posting, Postings};
+use loci_search::postings::{self, Posting, Postings, Words};
 use loci_storage::bytes::{Field, get};
 use loci_storage::{Blob, Order};
 
@@ -25,6 +27,14 @@ pub struct KeywordBatch {
     postings: Postings,
     first: Option<u32>,
     removed: Vec<u32>,
+}
+
+/// The postings of the memories that are in no segment yet. A removed one may linger, but no query
+/// asks among its id.
+#[derive(Default)]
+pub struct Tail {
+    ids: Range<u32>,
+    postings: Postings,
 }
 
 #[derive(Clone)]
@@ -61,9 +71,21 @@ impl Reader {
         let mut postings = Postings::new();
         for id in self.members_among(Facet::MEMORIES, ids)? {
             let content = self.stored_memory(id)?.content;
-            postings::index_text(&mut self.analyzer.borrow_mut(), id, &content, &mut postings);
+            Words::of(&content, &mut self.analyzer.borrow_mut()).post(id, &mut postings);
         }
         Ok(postings)
+    }
+
+    /// Analyses only the memories that have been added since the last query.
+    fn tail(&self) -> Result<RefMut<'_, Tail>> {
+        let (start, mut tail) = (self.meta.keywords.tail_start, self.derived()?.tail.borrow_mut());
+        if tail.ids.start != start {
+            *tail = Tail { ids: start..start, postings: Postings::new() };
+        }
+        let newer = self.analyse_memories(tail.ids.end..self.next_node_id().0)?;
+        tail.postings.extend(newer);
+        tail.ids.end = self.next_node_id().0;
+        Ok(tail)
     }
 
     /// For each term, its postings among `ids`, by rising id.
@@ -77,16 +99,16 @@ impl Reader {
         };
         segments
             .retain(|segment| segment.ids.end <= self.next_node_id().0 && holds_any(&segment.ids));
-        let mut derived = self.derived()?;
-        if derived.tail.is_none() {
-            derived.tail = Some(self.analyse_memories(self.meta.keywords.tail_start..u32::MAX)?);
-        }
+        let tail = self.tail()?;
         let mut bytes = Vec::new();
         let mut lists = Vec::with_capacity(terms.len());
         for hash in terms.iter().map(|term| postings::term_hash(term)) {
             let mut list = Vec::new();
-            let mut take =
-                |posting: Posting| list.extend(ids.contains(posting.document).then_some(posting));
+            let take = |list: &mut Vec<Posting>, posting: Posting| {
+                if ids.contains(posting.document) {
+                    list.push(posting);
+                }
+            };
             for &Segment { blob, .. } in &segments {
                 let range = postings::find_list(hash, |offset, out| {
                     bytes.clear();
@@ -95,14 +117,16 @@ impl Reader {
                 })?;
                 bytes.clear();
                 blob.read(&self.pager, range.start, range.len(), &mut bytes)?;
-                postings::decode_list(&bytes, &mut take).ok_or_else(|| malformed(blob))?;
+                self.pager.allow_time(Duration::from_nanos(4 * bytes.len() as u64))?;
+                // No posting is shorter than two bytes.
+                list.reserve(bytes.len() / 2);
+                postings::decode_list(&bytes, |posting| take(&mut list, posting))
+                    .ok_or_else(|| malformed(blob))?;
             }
-            derived
-                .tail
+            tail.postings
                 .iter()
-                .flatten()
                 .filter(|entry| entry.0 == hash)
-                .for_each(|entry| take(entry.1));
+                .for_each(|entry| take(&mut list, entry.1));
             lists.push(list);
         }
         Ok(lists)
@@ -110,22 +134,14 @@ impl Reader {
 }
 
 impl Writer {
-    /// Indexes the newest node, a memory, and returns its length in words.
-    pub(crate) fn index_content(&mut self, id: NodeId, content: &str) -> Result<u32> {
+    /// Indexes the newest node, a memory whose text has so many bytes.
+    pub(crate) fn index_content(&mut self, id: NodeId, words: &Words, bytes: usize) -> Result<()> {
         let (batch, keywords) = (&mut self.batch.keywords, &mut self.reader.meta.keywords);
         batch.first.get_or_insert(id.0);
-        let length = postings::index_text(
-            self.reader.analyzer.get_mut(),
-            id.0,
-            content,
-            &mut batch.postings,
-        );
+        words.post(id.0, &mut batch.postings);
         keywords.tail_count = keywords.tail_count.saturating_add(1);
-        keywords.tail_bytes = keywords.tail_bytes.saturating_add(content.len() as u32);
-        if batch.postings.len() >= BATCH_POSTINGS {
-            self.close_tail()?;
-        }
-        Ok(length)
+        keywords.tail_bytes = keywords.tail_bytes.saturating_add(bytes as u32);
+        if batch.postings.len() >= BATCH_POSTINGS { self.close_tail() } else { Ok(()) }
     }
 
     pub(crate) fn unindex_content(&mut self, id: NodeId) {

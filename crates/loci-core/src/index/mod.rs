@@ -4,8 +4,10 @@
 mod facets;
 mod id_set;
 mod keywords;
+mod row_cache;
 mod sets;
 
 pub use facets::{Aspect, Facet};
 pub use id_set::{IdSet, ones};
-pub use keywords::KeywordBatch;
+pub use keywords::{KeywordBatch, Tail};
+pub use row_cache::RowCache;

@@ -132,18 +132,18 @@ impl<'a> Decoder<'a> {
         str::from_utf8(self.bytes.take(length)?).ok().map(str::to_owned)
     }
 
-    /// Collecting through `Option` reserves nothing, so a false count cannot exhaust memory.
-    pub fn list<T, C: FromIterator<T>>(
-        &mut self,
-        decode: impl Fn(&mut Self) -> Option<T>,
-    ) -> Option<C> {
+    /// It reserves nothing, so a false count cannot exhaust memory.
+    pub fn list<T, C: Default + Extend<T>>(&mut self, decode: impl Fn(&mut Self) -> Option<T>) -> Option<C> {
         if self.depth == DEEPEST_STORED {
             return None;
         }
         self.depth += 1;
-        let items = (0..self.count()?).map(|_| decode(self)).collect();
+        let mut items = C::default();
+        for _ in 0..self.count()? {
+            items.extend([decode(self)?]);
+        }
         self.depth -= 1;
-        items
+        Some(items)
     }
 
     pub fn option<T>(&mut self, decode: impl FnOnce(&mut Self) -> Option<T>) -> Option<Option<T>> {

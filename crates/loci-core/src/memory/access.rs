@@ -5,16 +5,24 @@ use crate::{NodeId, Reader, Result, Uid, Writer};
 
 impl Reader {
     /// The column reaches only as far as the last memory that has been accessed.
-    pub(crate) fn stored_access(&self, id: u32) -> Result<Access> {
-        match u64::from(id.wrapping_sub(1)) < self.meta.access.slot_count::<Access>() {
-            true => Ok(self.meta.access.slot(&self.pager, id - 1)?),
-            false => Ok(Access::default()),
+    pub(crate) fn stored_accesses(&self) -> impl FnMut(u32) -> Result<Access> {
+        let (mut read, held) =
+            (self.meta.access.slots(&self.pager), self.meta.access.slot_count::<Access>());
+        move |id| {
+            Ok(if u64::from(id.wrapping_sub(1)) < held { read(id - 1)? } else { Access::default() })
         }
     }
 
-    /// With the accesses that are not yet written.
-    pub(crate) fn access(&self, id: u32, uid: Uid) -> Result<Access> {
-        Ok(self.stored_access(id)?.plus(self.pending_access.get(&uid).copied().unwrap_or_default()))
+    pub(crate) fn stored_access(&self, id: u32) -> Result<Access> {
+        self.stored_accesses()(id)
+    }
+
+    /// A reader of counts with the accesses that are not yet written, quick for ids in order.
+    pub(crate) fn accesses(&self) -> impl FnMut(u32, Uid) -> Result<Access> {
+        let mut stored = self.stored_accesses();
+        move |id, uid| {
+            Ok(stored(id)?.plus(self.pending_access.get(&uid).copied().unwrap_or_default()))
+        }
     }
 
     /// The pending accesses of the memories that are still there, by rising id.

@@ -9,7 +9,7 @@ use super::links::link_properties;
 use super::{Memory, Outcome, Status, key_hash};
 use crate::index::{Aspect, Facet};
 use crate::layout::Body;
-use crate::{NodeId, Reader, Result, Uid, Writer};
+use crate::{NodeId, Prepared, Reader, Result, Uid, Writer};
 
 #[derive(Clone, Debug, Deserialize)]
 pub struct Relationship {
@@ -23,6 +23,9 @@ pub struct AddMemory {
     pub memory: Memory,
     #[serde(skip)]
     pub vectors: Vec<Vec<f32>>,
+    /// From [`crate::Preparer`], after which the content and the vectors must not change.
+    #[serde(skip)]
+    pub prepared: Option<Prepared>,
     pub version: Option<u64>,
     pub respect_removals: bool,
     pub resolves: Option<Uid>,
@@ -76,7 +79,7 @@ impl Reader {
         for Relationship { entity, relationship } in named {
             links.extend(tagged(entity, 1)?.pop().map(|id| (id, relationship.as_str(), 1.0)));
         }
-        if auto_link > 0 {
+        if auto_link > 0 && !memory.entities.is_empty() {
             // Whatever is among the newest overall is among the newest of each tag that it has.
             let (tags, mut shared) =
                 (BTreeSet::from_iter(&memory.entities), BTreeMap::<u32, u32>::new());
@@ -105,13 +108,20 @@ impl Writer {
             Ok(holder) => holder.filter(|&holder| Some(holder) != resolved),
             Err(outcome) => return Ok(outcome),
         };
-        self.accept_vectors(&add.vectors, model)?;
+        match add.prepared {
+            Some(_) => self.accept_finite_vectors(&add.vectors, model)?,
+            None => self.accept_vectors(&add.vectors, model)?,
+        }
         let retired = [resolved, holder].into_iter().flatten();
         retired.clone().try_for_each(|id| self.forget(id, timestamp).map(drop))?;
 
         let links = self.planned_links(&add.memory, &add.relationships, add.auto_link)?;
         let version = add.version.unwrap_or(self.version_after(0));
-        let id = self.insert_node(uid, version, &Body::Memory(add.memory), &add.vectors)?;
+        let body = Body::Memory(add.memory);
+        let id = match add.prepared {
+            Some(prepared) => self.insert_prepared(uid, version, &body, prepared)?,
+            None => self.insert_node(uid, version, &body, &add.vectors)?,
+        };
         for (target, relationship, strength) in
             retired.map(|old| (old.0, "corrects", 1.0)).chain(links)
         {

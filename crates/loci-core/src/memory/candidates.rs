@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Filter;
-use super::filter::Selection;
+use super::selection::Selection;
 use crate::index::{Aspect, Facet, IdSet, ones};
-use crate::vectors::Nearest;
-use crate::{NodeId, Reader, Result};
+use crate::layout::NodeSlot;
+use crate::vectors::{Nearest, Searcher};
+use crate::{Reader, Result, Uid};
 
 const COSINE_SAMPLE: usize = 256;
 /// Among more memories than this, most exact vectors are a read from the disk.
@@ -56,14 +57,15 @@ pub struct CandidateSet {
     /// The cosines are from the 8-bit copies.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub estimated: bool,
-    /// The candidates' uids run together, in the order of writing.
-    pub ids: String,
     #[serde(skip)]
     pub columns: Columns,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Columns {
+    /// The candidates, in the order of writing.
+    pub ids: Vec<Uid>,
+    pub sequences: Vec<u32>,
     pub term_holders: Vec<u32>,
     pub occurred_at: Vec<f64>,
     pub importance: Vec<f64>,
@@ -90,27 +92,52 @@ fn highest(mut scored: Vec<(u32, f64)>, limit: usize) -> Vec<u32> {
     scored.into_iter().take(limit).map(|(id, _)| id).collect()
 }
 
-fn find(list: &[Posting], id: u32) -> Option<&Posting> {
-    list.binary_search_by_key(&id, |posting| posting.document).ok().map(|at| &list[at])
+/// How often each candidate holds each term, candidate by candidate.
+fn term_counts(ids: &[u32], candidates: &IdSet, lists: &[Vec<Posting>]) -> Vec<u8> {
+    let mut counts = vec![0; ids.len() * lists.len()];
+    for (term, list) in lists.iter().enumerate() {
+        for posting in list.iter().filter(|posting| candidates.contains(posting.document)) {
+            let row = ids.partition_point(|&id| id < posting.document);
+            counts[row * lists.len() + term] = posting.count.min(255) as u8;
+        }
+    }
+    counts
 }
 
-/// How many of a thread's members hold a term, by looking up whichever side is shorter in the other.
-fn holders(members: &[u32], list: &[Posting]) -> usize {
-    let (Some(&first), Some(&last)) = (members.first(), members.last()) else { return 0 };
-    let list = &list[list.partition_point(|p| p.document < first)..];
-    let list = &list[..list.partition_point(|p| p.document <= last)];
-    match list.len() < members.len() {
-        true => {
-            list.iter().filter(|posting| members.binary_search(&posting.document).is_ok()).count()
-        }
-        false => members.iter().filter(|&&id| find(list, id).is_some()).count(),
+/// How many postings are before a document's. It gallops from `near`, where the last answer was.
+fn place_in(list: &[Posting], near: usize, document: u32) -> usize {
+    let is_before = |posting: &Posting| posting.document < document;
+    if near > 0 && !is_before(&list[near - 1]) {
+        return list[..near].partition_point(is_before);
     }
+    let (mut start, mut step) = (near, 1);
+    while list.get(start + step - 1).is_some_and(is_before) {
+        (start, step) = (start + step, 2 * step);
+    }
+    start + list[start..list.len().min(start + step - 1)].partition_point(is_before)
+}
+
+/// How many of a thread's members hold a term. Threads mostly come in order, so `near` is kept
+/// from one to the next.
+fn holders_among(members: &[u32], list: &[Posting], near: &mut usize) -> u32 {
+    let (Some(&first), Some(&last)) = (members.first(), members.last()) else { return 0 };
+    *near = place_in(list, *near, first);
+    let list = &list[*near..place_in(list, *near, last.saturating_add(1))];
+    // Whichever side is shorter is looked up in the other.
+    let holders = match list.len() < members.len() {
+        true => list.iter().filter(|it| members.binary_search(&it.document).is_ok()).count(),
+        false => members
+            .iter()
+            .filter(|id| list.binary_search_by_key(*id, |it| it.document).is_ok())
+            .count(),
+    };
+    holders as u32
 }
 
 impl Reader {
     pub fn candidates(&self, query: &CandidateQuery) -> Result<CandidateSet> {
-        let unit = |vector: &Vec<f32>| self.unit_query(vector, query.model.as_deref());
-        let vectors: Vec<Vec<f32>> = query.vectors.iter().map(unit).collect::<Result<_>>()?;
+        let searcher = |vector: &Vec<f32>| self.searcher(vector, query.model.as_deref());
+        let mut searchers: Vec<_> = query.vectors.iter().map(searcher).collect::<Result<_>>()?;
         let selection = self.select(&query.filter)?;
         let lists = self.postings(&query.terms, &selection.ids)?;
         let mut set = CandidateSet {
@@ -123,22 +150,24 @@ impl Reader {
         let mut ids = Vec::new();
         for pick in &query.picks {
             let among = self.select_within(&query.filter, pick.within.as_ref())?;
-            ids.extend(self.pick(pick, &among, vectors.first(), &scores)?);
+            ids.extend(self.pick(pick, &among, searchers.first_mut(), set.estimated, &scores)?);
         }
         let threads = self.add_neighbours(&mut ids, &selection.ids, query.neighbours)?;
-        if let Some(vector) = vectors.first() {
-            (set.cosine_mean, set.cosine_deviation) = self.cosine_spread(vector, &selection)?;
+        if let Some(searcher) = searchers.first() {
+            (set.cosine_mean, set.cosine_deviation) = self.cosine_spread(searcher, &selection)?;
         }
         set.columns.term_holders = lists.iter().map(|list| list.len() as u32).collect();
-        self.fill_rows(&mut set, &ids, &threads, &lists)?;
-        self.fill_names(&mut set.columns, &ids, query)?;
-        for &id in &ids {
-            for vector in &vectors {
-                set.columns
-                    .cosines
-                    .push(self.cosine(vector, NodeId(id), !set.estimated)?.unwrap_or(f32::NAN));
-            }
+        let candidates = IdSet::of_rising(&ids);
+        let nodes = self.live_nodes(&ids)?;
+        self.fill_rows(&mut set.columns, (&ids, &nodes), &threads, &lists)?;
+        self.fill_names(&mut set.columns, (&ids, &candidates), query)?;
+        set.columns.term_counts = term_counts(&ids, &candidates, &lists);
+        set.columns.cosines = vec![0.0; ids.len() * searchers.len()];
+        for (at, searcher) in searchers.iter().enumerate() {
+            let column = set.columns.cosines.iter_mut().skip(at).step_by(searchers.len());
+            column.zip(searcher.cosines(&nodes, set.estimated)?).for_each(|(cell, it)| *cell = it);
         }
+        set.columns.sequences = ids;
         Ok(set)
     }
 
@@ -146,32 +175,35 @@ impl Reader {
         &self,
         pick: &Pick,
         among: &Selection,
-        vector: Option<&Vec<f32>>,
+        searcher: Option<&mut Searcher>,
+        estimated: bool,
         scores: &[(u32, f32)],
     ) -> Result<Vec<u32>> {
-        Ok(match (pick.by, vector) {
+        Ok(match (pick.by, searcher) {
             (PickBy::Cosine, None) => Vec::new(),
-            (PickBy::Cosine, Some(vector)) => {
-                let hits = self.nearest(among.masks(self)?, &Nearest::new(vector, pick.limit))?;
-                hits.into_iter().map(|hit| hit.id).collect()
+            (PickBy::Cosine, Some(searcher)) => {
+                let wanted = Nearest { estimated, ..Nearest::new(pick.limit) };
+                searcher
+                    .nearest(among.masks(self)?, &wanted)?
+                    .into_iter()
+                    .map(|hit| hit.id)
+                    .collect()
             }
             (PickBy::Keywords, _) => {
                 let passing = scores.iter().filter(|&&(id, _)| among.ids.contains(id));
                 highest(passing.map(|&(id, score)| (id, score.into())).collect(), pick.limit)
             }
-            (PickBy::Recency, _) => {
-                let mut rows = self.rows();
-                let times = among.ids.iter().map(|id| Ok((id, rows(id)?.occurred_at as f64)));
-                highest(times.collect::<Result<_>>()?, pick.limit)
-            }
+            (PickBy::Recency, _) => highest(self.times_of(&among.ids)?, pick.limit),
         })
     }
 
     /// Leaves `ids` rising and distinct.
     fn add_neighbours(&self, ids: &mut Vec<u32>, passing: &IdSet, reach: usize) -> Result<Threads> {
         let (mut threads, mut neighbours) = (Threads::default(), Vec::<u32>::new());
-        for &id in ids.iter() {
-            let conversation @ 1.. = self.row(id)?.conversation else { continue };
+        ids.sort_unstable();
+        ids.dedup();
+        for (&id, row) in ids.iter().zip(self.rows_of(ids)?) {
+            let conversation @ 1.. = row.conversation else { continue };
             let members = threads.entry(conversation).or_default();
             if members.is_empty() {
                 self.each_word(Facet(conversation), passing.span(), |index, bits| {
@@ -191,22 +223,20 @@ impl Reader {
 
     fn fill_rows(
         &self,
-        set: &mut CandidateSet,
-        ids: &[u32],
+        columns: &mut Columns,
+        (ids, nodes): (&[u32], &[NodeSlot]),
         threads: &Threads,
         lists: &[Vec<Posting>],
     ) -> Result<()> {
-        let (columns, mut numbers) = (&mut set.columns, FxHashMap::<u128, i32>::default());
-        for &id in ids {
-            let (row, uid) = (self.row(id)?, self.uid_of(id)?);
-            set.ids.push_str(&uid.to_string());
+        let mut numbers = FxHashMap::<u128, i32>::default();
+        let (mut accesses, mut passed) = (self.accesses(), vec![0; lists.len()]);
+        for ((&id, node), row) in ids.iter().zip(nodes).zip(self.rows_of(ids)?) {
+            let uid = Uid(node.uid);
+            columns.ids.push(uid);
             columns.occurred_at.push(row.occurred_at as f64);
             columns.importance.push(row.importance);
-            columns.access_count.push(self.access(id, uid)?.count);
+            columns.access_count.push(accesses(id, uid)?.count);
             columns.length.push(row.length);
-            columns.term_counts.extend(
-                lists.iter().map(|list| find(list, id).map_or(0, |p| p.count.min(255) as u8)),
-            );
             let members = threads.get(&row.conversation);
             columns.position.push(
                 members.map_or(0, |members| members.partition_point(|&other| other < id) as u32),
@@ -214,9 +244,10 @@ impl Reader {
             columns.thread.push(members.map_or(-1, |members| {
                 *numbers.entry(row.conversation).or_insert_with(|| {
                     columns.thread_size.push(members.len() as u32);
-                    columns
-                        .thread_term_holders
-                        .extend(lists.iter().map(|list| holders(members, list) as u32));
+                    let holders = lists.iter().zip(&mut passed);
+                    let holders =
+                        holders.map(|(list, passed)| holders_among(members, list, passed));
+                    columns.thread_term_holders.extend(holders);
                     columns.thread_size.len() as i32 - 1
                 })
             }));
@@ -224,15 +255,15 @@ impl Reader {
         Ok(())
     }
 
-    fn fill_names(&self, columns: &mut Columns, ids: &[u32], query: &CandidateQuery) -> Result<()> {
+    fn fill_names(
+        &self,
+        columns: &mut Columns,
+        (ids, candidates): (&[u32], &IdSet),
+        query: &CandidateQuery,
+    ) -> Result<()> {
         (columns.author, columns.entity_matches) = (vec![-1; ids.len()], vec![0; ids.len()]);
-        if query.authors.is_empty() && query.entities.is_empty() {
-            return Ok(());
-        }
-        let mut candidates = IdSet::default();
-        ids.iter().for_each(|&id| candidates.insert(id));
         let rows_in = |aspect, name: &String| -> Result<Vec<usize>> {
-            let members = self.union(&[self.facet(aspect, &[name])], Some(&candidates))?;
+            let members = self.union(&[self.facet(aspect, &[name])], Some(candidates))?;
             Ok(members.iter().filter_map(|id| ids.binary_search(&id).ok()).collect())
         };
         for (index, author) in query.authors.iter().enumerate().rev() {
@@ -247,15 +278,13 @@ impl Reader {
     }
 
     /// The mean and deviation of the cosine, over an even sample of the memories that have a vector.
-    fn cosine_spread(&self, vector: &[f32], selection: &Selection) -> Result<(f64, f64)> {
+    fn cosine_spread(&self, searcher: &Searcher, selection: &Selection) -> Result<(f64, f64)> {
         let sample = selection.sample(self, COSINE_SAMPLE)?;
-        // Over a full sample, the 8-bit copy's errors average out.
-        let exact = sample.len() < COSINE_SAMPLE;
         let (mut sum, mut squares) = (0.0, 0.0);
-        for &id in sample {
-            let cosine = f64::from(self.cosine(vector, NodeId(id), exact)?.unwrap_or(0.0));
-            sum += cosine;
-            squares += cosine * cosine;
+        // Over a full sample, the 8-bit copy's errors average out.
+        for cosine in searcher.cosines(sample, sample.len() == COSINE_SAMPLE)? {
+            sum += f64::from(cosine);
+            squares += f64::from(cosine).powi(2);
         }
         let count = sample.len().max(1) as f64;
         Ok((sum / count, (squares / count - (sum / count).powi(2)).max(0.0).sqrt()))

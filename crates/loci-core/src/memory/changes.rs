@@ -73,7 +73,7 @@ pub struct MemoryPatch {
 }
 
 impl MemoryPatch {
-    fn apply(self, old: Memory) -> Memory {
+    pub fn apply(self, old: Memory) -> Memory {
         Memory {
             entities: self.entities.unwrap_or(old.entities),
             kind: self.kind.unwrap_or(old.kind),
@@ -129,6 +129,22 @@ impl Reader {
 }
 
 impl Writer {
+    /// Applies changes as they come, and gives each outcome to `report`. For many it is quicker
+    /// than `apply`.
+    pub fn apply_all<E: From<Error>>(
+        &mut self,
+        changes: impl Iterator<Item = Result<Change, E>>,
+        model: Option<&str>,
+        mut report: impl FnMut(Outcome),
+    ) -> Result<(), E> {
+        self.holding_vectors(|writer| {
+            changes.into_iter().try_for_each(|change| {
+                report(writer.apply(change?, model)?);
+                Ok(())
+            })
+        })
+    }
+
     /// `model` names what made the change's vectors.
     pub fn apply(&mut self, change: Change, model: Option<&str>) -> Result<Outcome> {
         let done = |()| Outcome::default();
@@ -182,7 +198,7 @@ impl Writer {
             return Ok(Outcome::of(Status::Erased, uid));
         };
         self.accept_vectors(vectors, model)?;
-        self.store_vectors(id, &mut slot, vectors)?;
+        self.store_vectors(id, &mut slot, self.encode_vectors(vectors))?;
         self.set_node_slot(id, slot)?;
         match vectors.is_empty() {
             true => self.add_to_set(Facet::WITHOUT_VECTOR, id.0)?,

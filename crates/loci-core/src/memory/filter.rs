@@ -2,17 +2,13 @@
 //! columns of the rows that are left, and last, if need be, their records.
 
 use std::cmp::Ordering;
-use std::sync::{Arc, OnceLock};
 
 use serde::Deserialize;
 
 use crate::index::{Aspect, Facet, IdSet};
 use crate::json::present;
 use crate::layout::Row;
-use crate::vectors::Masks;
 use crate::{Properties, Reader, Result, Value};
-
-const REMEMBERED_SELECTIONS: usize = 16;
 
 /// Tests on one top-level field of the metadata. An absent field counts as null.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
@@ -83,8 +79,7 @@ pub struct Filter {
 
 impl Filter {
     fn tests_rows(&self) -> bool {
-        let bounds = [self.min_importance, self.occurred_from, self.occurred_before, self.as_of];
-        self.summary_level.is_some() || bounds.iter().any(Option::is_some)
+        self.summary_level.is_some() || self.min_importance.is_some() || self.as_of.is_some()
     }
 
     fn passes(&self, row: &Row) -> bool {
@@ -93,116 +88,18 @@ impl Filter {
         };
         self.summary_level.is_none_or(|level| row.summary_level == level)
             && self.min_importance.is_none_or(|least| row.importance >= least)
-            && self.occurred_from.is_none_or(|from| row.occurred_at as f64 >= from)
-            && self.occurred_before.is_none_or(|before| (row.occurred_at as f64) < before)
             && self.as_of.is_none_or(existed)
     }
 }
 
-/// The memories that pass a filter, and figures about them that are worked out when first needed.
-pub(crate) struct Selection {
-    pub ids: IdSet,
-    pub count: usize,
-    masks: OnceLock<Masks>,
-    words: OnceLock<u64>,
-    sample: OnceLock<Vec<u32>>,
-}
-
-/// A filter, and the one that narrows it further, if any.
-type SelectionKey = (Filter, Option<Filter>);
-
-/// The latest selections of the present revision, most recent last.
-#[derive(Default)]
-pub(crate) struct Selections(Vec<(SelectionKey, Arc<Selection>)>);
-
-fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
-    }
-}
-
-impl Selection {
-    pub fn new(ids: IdSet) -> Selection {
-        Selection {
-            count: ids.count(),
-            ids,
-            masks: OnceLock::new(),
-            words: OnceLock::new(),
-            sample: OnceLock::new(),
-        }
-    }
-
-    pub fn masks(&self, reader: &Reader) -> Result<&Masks> {
-        once(&self.masks, || reader.masks_of(&self.ids, self.count))
-    }
-
-    /// Up to `size` of those that have a vector, evenly spaced. Every call must give the same size.
-    pub fn sample(&self, reader: &Reader, size: usize) -> Result<&Vec<u32>> {
-        once(&self.sample, || {
-            let mut ids = self.ids.clone();
-            let count = self.count - reader.subtract(&mut ids, Facet::WITHOUT_VECTOR)?;
-            let (size, mut sample) = (size.min(count), Vec::new());
-            for (place, id) in ids.iter().enumerate() {
-                sample.extend((place == sample.len() * count / size).then_some(id));
-            }
-            Ok(sample)
-        })
-    }
-
-    pub fn mean_length(&self, reader: &Reader) -> Result<f64> {
-        let mut rows = reader.rows();
-        let words =
-            once(&self.words, || self.ids.iter().map(|id| Ok(u64::from(rows(id)?.length))).sum())?;
-        Ok(*words as f64 / self.count.max(1) as f64)
-    }
-}
-
 impl Reader {
-    pub(crate) fn select(&self, filter: &Filter) -> Result<Arc<Selection>> {
-        self.select_within(filter, None)
-    }
-
-    pub(crate) fn select_within(
-        &self,
-        filter: &Filter,
-        within: Option<&Filter>,
-    ) -> Result<Arc<Selection>> {
-        let is_wanted = |key: &SelectionKey| key.0 == *filter && key.1.as_ref() == within;
-        let remembered = {
-            let selections = &mut self.derived()?.selections.0;
-            selections.iter().rposition(|entry| is_wanted(&entry.0)).map(|at| selections.remove(at))
-        };
-        let entry = match remembered {
-            Some(entry) => entry,
-            None => {
-                let selection = match within {
-                    Some(within) => {
-                        Selection::new(self.narrow(Some(&self.select(filter)?.ids), within)?)
-                    }
-                    None => self.evaluate(filter)?,
-                };
-                ((filter.clone(), within.cloned()), Arc::new(selection))
-            }
-        };
-        let (selection, selections) = (entry.1.clone(), &mut self.derived()?.selections.0);
-        selections.push(entry);
-        if selections.len() > REMEMBERED_SELECTIONS {
-            selections.remove(0);
-        }
-        Ok(selection)
-    }
-
-    fn evaluate(&self, filter: &Filter) -> Result<Selection> {
+    /// The memories that pass a filter.
+    pub(super) fn evaluate(&self, filter: &Filter) -> Result<IdSet> {
         let mut ids = self.narrow(None, filter)?;
         if !filter.include_deleted && filter.as_of.is_none() {
             self.subtract(&mut ids, Facet::FORGOTTEN)?;
         }
-        let selection = Selection::new(ids);
-        if *filter == Filter::default() {
-            selection.words.get_or_init(|| self.meta.keywords.live_words);
-        }
-        Ok(selection)
+        Ok(ids)
     }
 
     /// The memories among `ids`, or among all, that pass every test but that of being live now.
@@ -240,6 +137,11 @@ impl Reader {
         let mut ids = narrowed
             .or_else(|| ids.cloned())
             .map_or_else(|| self.union(&[Facet::MEMORIES], None), Ok)?;
+        if filter.occurred_from.is_some() || filter.occurred_before.is_some() {
+            let from = filter.occurred_from.unwrap_or(f64::NEG_INFINITY);
+            ids =
+                self.occurred_within(&ids, from, filter.occurred_before.unwrap_or(f64::INFINITY))?;
+        }
         if filter.tests_rows() {
             let mut rows = self.rows();
             ids.try_retain(|id| rows(id).map(|row| filter.passes(&row)))?;

@@ -33,6 +33,23 @@ pub struct Memory {
     pub version: u64,
 }
 
+impl Memory {
+    /// A copy of all but its text.
+    pub fn without_content(&self) -> Memory {
+        Memory {
+            content: String::new(),
+            entities: self.entities.clone(),
+            scope: self.scope.clone(),
+            kind: self.kind.clone(),
+            author: self.author.clone(),
+            thread: self.thread.clone(),
+            key: self.key.clone(),
+            metadata: self.metadata.clone(),
+            ..*self
+        }
+    }
+}
+
 /// A persona value or a trace.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -57,7 +74,11 @@ pub(crate) fn key_hash(scope: &str, key: &str) -> Uid {
 impl Reader {
     /// For an id that an index gave. The access counts are left at 0.
     pub(crate) fn stored_memory(&self, id: u32) -> Result<Memory> {
-        match self.body(NodeId(id), &self.node_slot(NodeId(id))?)? {
+        self.memory_in(id, &self.node_slot(NodeId(id))?)
+    }
+
+    pub(crate) fn memory_in(&self, id: u32, slot: &NodeSlot) -> Result<Memory> {
+        match self.body(NodeId(id), slot)? {
             Body::Memory(memory) => Ok(memory),
             _ => Err(self.damaged_node(NodeId(id), "is indexed as a memory, but is not one")),
         }
@@ -65,7 +86,7 @@ impl Reader {
 
     pub(crate) fn memory(&self, id: u32) -> Result<Memory> {
         let memory = self.stored_memory(id)?;
-        let access = self.access(id, memory.id)?;
+        let access = self.accesses()(id, memory.id)?;
         Ok(Memory { access_count: access.count, last_accessed: access.last(), ..memory })
     }
 

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::filter::Selection;
 use super::listing::cursor_at;
+use super::selection::Selection;
 use super::{Filter, Memory, Page, Paging};
 use crate::index::{Aspect, IdSet};
+use crate::layout::NodeSlot;
 use crate::vectors::{Hit, Nearest, Prior};
 use crate::{NodeId, Reader, Result, Uid};
 
@@ -70,35 +71,36 @@ pub struct SimilarPair {
 
 impl Reader {
     pub fn search(&self, query: &SearchQuery) -> Result<Vec<SearchHit>> {
-        let unit = self.unit_query(&query.vector, query.model.as_deref())?;
+        let mut searcher = self.searcher(&query.vector, query.model.as_deref())?;
         let selection = self.select(&query.filter)?;
         let prior =
             query.blend.as_ref().map(|blend| self.prior(blend, &selection.ids)).transpose()?;
         let wanted = Nearest {
             min_cosine: query.min_similarity.map_or(f32::NEG_INFINITY, |least| least as f32),
             prior: prior.as_ref(),
-            ..Nearest::new(&unit, query.top_k)
+            ..Nearest::new(query.top_k)
         };
         let hits = match query.exact {
-            true => self.nearest_exactly(selection.masks(self)?, &wanted)?,
-            false => self.nearest(selection.masks(self)?, &wanted)?,
+            true => searcher.nearest_exactly(selection.masks(self)?, &wanted)?,
+            false => searcher.nearest(selection.masks(self)?, &wanted)?,
         };
-        let found = |Hit { id, cosine, .. }| {
+        let nodes = self.live_nodes(&Vec::from_iter(hits.iter().map(|hit| hit.id)))?;
+        let found = |(Hit { id, cosine, .. }, node): (Hit, NodeSlot)| {
             let memory = query.include_memories.then(|| self.memory(id)).transpose()?;
-            Ok(SearchHit { id: self.uid_of(id)?, similarity: cosine.into(), memory })
+            Ok(SearchHit { id: Uid(node.uid), similarity: cosine.into(), memory })
         };
-        hits.into_iter().map(found).collect()
+        hits.into_iter().zip(nodes).map(found).collect()
     }
 
     /// What the blend adds to each memory's cosine.
     fn prior(&self, blend: &Blend, ids: &IdSet) -> Result<Prior> {
         let (first_id, mut rows) = (64 * ids.span().start, self.rows());
         let mut bonuses = vec![0.0; 64 * ids.span().len()];
+        let mut accesses = self.stored_accesses();
         let pending = BTreeMap::from_iter(self.pending_access_by_id()?);
         for id in ids.iter() {
             let age_days = ((blend.now - rows(id)?.occurred_at as f64) / DAY_MS).max(0.0);
-            let access =
-                self.stored_access(id)?.plus(pending.get(&NodeId(id)).copied().unwrap_or_default());
+            let access = accesses(id)?.plus(pending.get(&NodeId(id)).copied().unwrap_or_default());
             bonuses[(id - first_id) as usize] = blend.recency
                 * (-blend.decay_per_day * age_days).exp()
                 + blend.usage * (f64::from(access.count) / blend.usage_saturation).min(1.0);
@@ -151,9 +153,8 @@ impl Reader {
         let limit = query.neighbours.unwrap_or(usize::MAX);
         let mut hits = Vec::new();
         for vector in self.vectors(NodeId(id))? {
-            let unit = self.unit_query(&vector, None)?;
-            let wanted = Nearest { min_cosine, before: id, ..Nearest::new(&unit, limit) };
-            hits.extend(self.nearest(peers.masks(self)?, &wanted)?);
+            let wanted = Nearest { min_cosine, before: id, ..Nearest::new(limit) };
+            hits.extend(self.searcher(&vector, None)?.nearest(peers.masks(self)?, &wanted)?);
         }
         Ok(Hit::best_of(hits, limit))
     }

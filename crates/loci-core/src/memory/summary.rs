@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::{Filter, Memory};
-use crate::index::{Aspect, IdSet};
+use crate::index::{Aspect, IdSet, ones};
 use crate::{Direction, Reader, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -100,9 +100,9 @@ impl Reader {
     /// Counts a field's values. Where a memory has only one, the first to show it stands for all.
     fn distinct(&self, ids: IdSet, field: Field) -> Result<BTreeMap<String, usize>> {
         let (mut unseen, mut counts) = (ids.clone(), BTreeMap::new());
-        for id in ids.iter() {
-            if unseen.contains(id) {
-                let memory = self.stored_memory(id)?;
+        for index in ids.span() {
+            while let Some(bit) = ones(unseen.word(index)).next() {
+                let memory = self.stored_memory(64 * index + bit)?;
                 let (aspect, values) = field.of(&memory);
                 for value in BTreeSet::from_iter(values) {
                     *counts.entry(value.clone()).or_default() += match field {
@@ -110,6 +110,7 @@ impl Reader {
                         _ => self.subtract(&mut unseen, self.facet(aspect, &[value]))?,
                     };
                 }
+                unseen.remove_word(index, 1 << bit);
             }
         }
         Ok(counts)

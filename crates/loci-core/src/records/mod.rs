@@ -4,6 +4,7 @@ mod bulk;
 mod edges;
 mod nodes;
 mod plain;
+mod prepared;
 mod view;
 
 use loci_storage::bytes::Field;
@@ -11,6 +12,7 @@ use loci_storage::{PAYLOAD, Pager, Region};
 
 pub use bulk::NewEdge;
 pub use edges::Adjacent;
+pub use prepared::{Prepared, Preparer};
 pub use view::NodeParts;
 
 use crate::layout::{Slot, SlotPageStamp};

@@ -1,9 +1,10 @@
 //! Nodes of every kind. All changes to one pass through `insert_node`, `replace_body` and
 //! `remove_node`, which is what keeps the indexes true.
 
+use loci_search::postings::Words;
 use loci_storage::RecordRef;
 
-use super::{push_slot, read_slot, slots_after};
+use super::{Prepared, push_slot, read_slot, slots_after};
 use crate::index::Facet;
 use crate::layout::{Access, Body, NodeSlot, Row, State, decode_key_hash, encode_key_hash};
 use crate::memory::key_hash;
@@ -131,6 +132,25 @@ impl Writer {
         body: &Body,
         vectors: &[Vec<f32>],
     ) -> Result<NodeId> {
+        let words = match body {
+            Body::Memory(memory) => Words::of(&memory.content, self.reader.analyzer.get_mut()),
+            _ => Words::default(),
+        };
+        self.insert_prepared(
+            uid,
+            version,
+            body,
+            Prepared { words, vectors: self.encode_vectors(vectors) },
+        )
+    }
+
+    pub(crate) fn insert_prepared(
+        &mut self,
+        uid: Uid,
+        version: u64,
+        body: &Body,
+        Prepared { words, vectors }: Prepared,
+    ) -> Result<NodeId> {
         let id = self.next_node_id();
         let bytes = body.encode(id)?;
         let mut slot = NodeSlot { state: body.state(), uid: uid.0, version, ..NodeSlot::default() };
@@ -141,12 +161,12 @@ impl Writer {
         for facet in self.facets_of(body, &slot) {
             self.add_to_set(facet, id.0)?;
         }
-        let mut length = 0;
         if let Body::Memory(memory) = body {
-            length = self.index_content(id, &memory.content)?;
+            self.index_content(id, &words, memory.content.len())?;
             self.set_access(id, Access::new(memory.access_count, memory.last_accessed))?;
         }
-        self.row_of(body, length).map_or(Ok(()), |row| self.set_row(id, Row::default(), row))?;
+        self.row_of(body, words.length)
+            .map_or(Ok(()), |row| self.set_row(id, Row::default(), row))?;
         Ok(id)
     }
 
@@ -188,7 +208,7 @@ impl Writer {
             hash = memory.key.as_ref().map(|key| key_hash(&memory.scope, key));
             self.unindex_content(id);
             self.set_access(id, Access::default())?;
-            self.store_vectors(id, &mut slot, &[])?;
+            self.store_vectors(id, &mut slot, Vec::new())?;
         }
         self.reader.meta.node_count = self.meta.node_count.saturating_sub(1);
         self.put_record(slot.body, None)?;

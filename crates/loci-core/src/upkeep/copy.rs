@@ -79,7 +79,7 @@ impl Database {
 
     /// The same, to an empty disk of any kind.
     pub fn backup_to(&mut self, disk: &mut dyn Disk) -> Result<()> {
-        let salt = self.writer.new_uid().0 as u64;
+        let salt = self.writer.random() as u64;
         self.read(|reader| Ok(reader.pager.copy_to(disk, salt)?))
     }
 }

@@ -14,8 +14,9 @@ use serde::Serialize;
 
 use super::copy::Draft;
 use super::{SavedEdge, SavedNode};
-use crate::database::{chosen_kernel, naming};
+use crate::database::naming;
 use crate::layout::{Body, EdgeSlot, Meta, NodeSlot, Slot, SlotPageStamp, State};
+use crate::machine::Machine;
 use crate::{Database, EdgeId, Error, NodeId, Options, Reader, Result, Uid, Writer};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -61,7 +62,7 @@ impl Database {
     pub fn salvage_from(&mut self, disk: Box<dyn Disk>, config: Config) -> Result<RepairReport> {
         let mut pager = Pager::open(disk, Config { read_only: true, salvage: true, ..config }, 0)?;
         pager.begin_read()?;
-        let mut source = Salvage::survey(Reader::new(pager, chosen_kernel()?))?;
+        let mut source = Salvage::survey(Reader::new(pager, Machine::chosen()?))?;
         self.write(|writer| source.copy_into(writer))?;
         Ok(source.report)
     }

@@ -1,64 +1,78 @@
-//! The blocks of codes that searches have needed, side by side in memory so that a scan streams
-//! through them: 60 bytes for each vector of 384 dimensions. A commit drops only the blocks it changed.
+//! What searches keep in memory. The blocks of codes lie side by side, so that a scan streams
+//! through them: 56 bytes for each vector of 384 dimensions. A commit drops only what it changed.
+
+use std::time::Duration;
 
 use loci_search::kernel::LANES;
-use loci_search::vector::Frontier;
+use loci_search::vector::copy_lane;
 use loci_storage::bytes::get;
-use loci_storage::{Changes, PAYLOAD, Pager};
+use loci_storage::{Arena, Changes, Mirror, Pager};
 
+use super::scan::Scanner;
 use super::{BLOCK_HEAD, block_owners};
 use crate::Result;
 use crate::layout::VectorMeta;
 
-const CACHE_LINE: usize = 64;
 const BLOCKS_PER_READ: usize = 64;
+const SCANS_BEFORE_HUGE_PAGES: usize = 16;
 const NOT_LOADED: u32 = u32::MAX;
+/// 64 MiB of the 8-bit copies, and 16 MiB of the floats.
+const COARSE_PAGES: usize = 16_384;
+const EXACT_PAGES: usize = 4_096;
 
 #[derive(Default)]
 pub struct Blocks {
     dimensions: u32,
     /// The size of a block's codes and factors.
     stride: usize,
-    /// The blocks start at the first cache line within it.
-    bytes: Vec<u8>,
-    start: usize,
+    bytes: Arena,
+    /// How many blocks have been asked for, until `bytes` has moved to huge pages.
+    asked: Option<usize>,
     /// For each block, its centre's number or `NOT_LOADED`.
     pub centre_numbers: Vec<u32>,
     pub owners: Vec<[u32; LANES]>,
+    /// For each block whose owners' ids are consecutive, as after an import, the first. Otherwise 0.
+    pub first_owners: Vec<u32>,
     /// Empty until they are needed.
     pub centres: Vec<Vec<f32>>,
 }
 
-#[derive(Default)]
-pub struct CodeCache {
+pub struct VectorCache {
     pub blocks: Blocks,
-    pub frontier: Frontier,
+    pub coarse: Mirror,
+    pub exact: Mirror,
+    pub scanner: Scanner,
 }
 
-impl CodeCache {
-    /// Forgets what a commit changed.
-    pub fn follow(&mut self, pager: &Pager, vectors: &VectorMeta, changes: Changes) {
+impl Default for VectorCache {
+    fn default() -> Self {
+        VectorCache {
+            blocks: Blocks::default(),
+            coarse: Mirror::new(COARSE_PAGES),
+            exact: Mirror::new(EXACT_PAGES),
+            scanner: Scanner::default(),
+        }
+    }
+}
+
+impl VectorCache {
+    /// Forgets what commits have changed.
+    pub fn follow(&mut self, pager: &Pager, vectors: &VectorMeta, changes: &Changes) {
+        self.coarse.follow(changes);
+        self.exact.follow(changes);
         let blocks = &mut self.blocks;
         blocks.centres.clear();
         if blocks.centre_numbers.is_empty() {
             return;
         }
-        let (Changes::Pages(pages), Ok(extents), true) =
-            (changes, vectors.codes.extents(pager), blocks.dimensions == vectors.dimensions)
-        else {
-            *self = CodeCache::default();
-            return;
+        let changed = vectors.codes.changed_bytes(pager, changes);
+        let Some(changed) = changed.filter(|_| blocks.dimensions == vectors.dimensions) else {
+            return *blocks = Blocks::default();
         };
-        for page in pages {
-            for (first, span) in &extents {
-                if (*first..first.plus(span.len() as u32)).contains(&page) {
-                    let start = (span.start + (page.0 - first.0)) as usize * PAYLOAD;
-                    let size = vectors.blocks().size;
-                    let numbers =
-                        blocks.centre_numbers.iter_mut().take((start + PAYLOAD).div_ceil(size));
-                    numbers.skip(start / size).for_each(|number| *number = NOT_LOADED);
-                }
-            }
+        let size = vectors.blocks().size as u64;
+        for bytes in changed {
+            let numbers = blocks.centre_numbers.iter_mut().take(bytes.end.div_ceil(size) as usize);
+            numbers.skip((bytes.start / size) as usize).for_each(|number| *number = NOT_LOADED);
         }
     }
 }
@@ -66,7 +80,27 @@ impl CodeCache {
 impl Blocks {
     #[inline]
     pub fn codes(&self, block: u32) -> &[u8] {
-        &self.bytes[self.start + block as usize * self.stride..][..self.stride]
+        &self.bytes[block as usize * self.stride..][..self.stride]
+    }
+
+    fn codes_mut(&mut self, block: usize) -> &mut [u8] {
+        &mut self.bytes[block * self.stride..][..self.stride]
+    }
+
+    pub fn size_in_bytes(&self) -> usize {
+        self.bytes.len() + size_of_val(&self.owners[..])
+    }
+
+    pub fn stride(&self) -> usize {
+        self.stride
+    }
+
+    #[inline]
+    pub fn owner(&self, slot: u32) -> u32 {
+        match self.first_owners[slot as usize / LANES] {
+            0 => self.owners[slot as usize / LANES][slot as usize % LANES],
+            first => first + slot % LANES as u32,
+        }
     }
 
     /// Makes sure that these blocks, which must exist and be rising, are loaded.
@@ -76,12 +110,14 @@ impl Blocks {
         vectors: &VectorMeta,
         wanted: impl Iterator<Item = u32>,
     ) -> Result<()> {
-        self.make_room(vectors);
-        if self.centres.is_empty() {
-            let centres =
-                (0..=vectors.centre_count).map(|number| Ok(vectors.centre(pager, number)?.1));
-            self.centres = centres.collect::<Result<_>>()?;
+        if vectors.block_count() as usize > self.centre_numbers.len() {
+            // Growing starts again with nothing loaded, so it leaves room for a quarter more.
+            *self = Blocks::with_room(vectors, vectors.block_count() as usize * 5 / 4 + 16)?;
         }
+        if self.centres.is_empty() {
+            self.centres = centres(pager, vectors)?;
+        }
+        self.note_use(pager, wanted.size_hint().0)?;
         let missing: Vec<u32> =
             wanted.filter(|&block| self.centre_numbers[block as usize] == NOT_LOADED).collect();
         let (records, mut buffer) = (vectors.blocks(), Vec::new());
@@ -90,36 +126,96 @@ impl Blocks {
             buffer.resize(run.len() * records.size, 0);
             records.region.read_uncached(pager, records.offset(run[0]), &mut buffer)?;
             for (&block, bytes) in run.iter().zip(buffer.chunks_exact(records.size)) {
-                let (index, centre) = (block as usize, get::<u32>(bytes, 0));
-                if centre > vectors.centre_count {
-                    return Err(records.damaged(pager, block, "a block names no centre"));
-                }
-                self.bytes[self.start + index * self.stride..][..self.stride]
-                    .copy_from_slice(&bytes[BLOCK_HEAD..]);
-                (self.owners[index], self.centre_numbers[index]) = (block_owners(bytes), centre);
+                let (index, centre) = (block as usize, centre_named(pager, vectors, block, bytes)?);
+                self.codes_mut(index).copy_from_slice(&bytes[BLOCK_HEAD..]);
+                let owners = block_owners(bytes);
+                let consecutive =
+                    owners.windows(2).all(|two| two[0].checked_add(1) == Some(two[1]));
+                self.first_owners[index] = if consecutive { owners[0] } else { 0 };
+                (self.owners[index], self.centre_numbers[index]) = (owners, centre);
             }
         }
         Ok(())
     }
 
-    fn make_room(&mut self, vectors: &VectorMeta) {
-        let count = vectors.block_count() as usize;
-        if count <= self.centre_numbers.len() {
-            return;
+    /// Moves the codes to huge pages once they are scanned often. One search would not repay that.
+    fn note_use(&mut self, pager: &Pager, blocks: usize) -> Result<()> {
+        self.asked = self.asked.map(|asked| asked + blocks);
+        if self.asked > Some(SCANS_BEFORE_HUGE_PAGES * self.centre_numbers.len()) {
+            pager.allow_time(Duration::from_nanos(4 * self.bytes.len() as u64))?;
+            let mut bytes = Arena::with_huge_pages(self.bytes.len())?;
+            let loaded = self.centre_numbers.iter().rposition(|&number| number != NOT_LOADED);
+            let end = loaded.map_or(0, |last| (last + 1) * self.stride);
+            bytes[..end].copy_from_slice(&self.bytes[..end]);
+            (self.bytes, self.asked) = (bytes, None);
         }
-        (self.dimensions, self.stride) = (vectors.dimensions, vectors.blocks().size - BLOCK_HEAD);
-        // Zeroed memory costs nothing until it is touched, so a small scope pays only for its own blocks.
-        let capacity = count + count / 4;
-        let mut bytes = vec![0; capacity * self.stride + CACHE_LINE];
-        let start = bytes.as_ptr().align_offset(CACHE_LINE) % CACHE_LINE;
-        for block in
-            (0..self.centre_numbers.len()).filter(|&block| self.centre_numbers[block] != NOT_LOADED)
-        {
-            bytes[start + block * self.stride..][..self.stride]
-                .copy_from_slice(self.codes(block as u32));
-        }
-        (self.bytes, self.start) = (bytes, start);
-        self.centre_numbers.resize(capacity, NOT_LOADED);
-        self.owners.resize(capacity, [0; LANES]);
+        Ok(())
     }
+
+    fn with_room(vectors: &VectorMeta, count: usize) -> Result<Blocks> {
+        let stride = vectors.blocks().size - BLOCK_HEAD;
+        Ok(Blocks {
+            dimensions: vectors.dimensions,
+            stride,
+            bytes: Arena::new(count * stride)?,
+            asked: Some(0),
+            centre_numbers: vec![NOT_LOADED; count],
+            owners: vec![[0; LANES]; count],
+            first_owners: vec![0; count],
+            centres: Vec::new(),
+        })
+    }
+
+    /// Gathers the codes of scattered rows, given as slot and owner by rising slot, into full blocks.
+    pub fn pack(&self, pager: &Pager, vectors: &VectorMeta, rows: &[(u32, u32)]) -> Result<Packed> {
+        // Each centre may leave a block part empty.
+        let room = rows.len() / LANES + vectors.centre_count as usize + 1;
+        let mut blocks =
+            Blocks { centres: centres(pager, vectors)?, ..Blocks::with_room(vectors, room)? };
+        let (mut slots, mut masks) = (vec![0; room * LANES], Vec::<(u32, u64)>::new());
+        let mut filling = vec![None; blocks.centres.len()];
+        let (records, mut buffer) = (vectors.blocks(), vec![0; vectors.blocks().size]);
+        for neighbours in rows.chunk_by(|a, b| a.0 / 64 == b.0 / 64) {
+            let block = neighbours[0].0 / 64;
+            pager.tick()?;
+            let (centre, codes) = match self.centre_numbers.get(block as usize) {
+                Some(&centre) if centre <= vectors.centre_count => (centre, self.codes(block)),
+                _ => {
+                    records.region.read_uncached(pager, records.offset(block), &mut buffer)?;
+                    (centre_named(pager, vectors, block, &buffer)?, &buffer[BLOCK_HEAD..])
+                }
+            };
+            for &(slot, owner) in neighbours {
+                let open = filling[centre as usize].filter(|&at: &usize| masks[at].1 != u64::MAX);
+                let at = open.unwrap_or_else(|| {
+                    masks.push((masks.len() as u32, 0));
+                    masks.len() - 1
+                });
+                let lane = masks[at].1.trailing_ones() as usize;
+                copy_lane(codes, slot as usize % LANES, blocks.codes_mut(at), lane);
+                (blocks.centre_numbers[at], blocks.owners[at][lane]) = (centre, owner);
+                (filling[centre as usize], slots[at * LANES + lane]) = (Some(at), slot);
+                masks[at].1 |= 1 << lane;
+            }
+        }
+        Ok(Packed { blocks, masks, slots })
+    }
+}
+
+/// Blocks of a selection's own.
+pub struct Packed {
+    pub blocks: Blocks,
+    pub masks: Vec<(u32, u64)>,
+    /// The vector slot that each lane stands for.
+    pub slots: Vec<u32>,
+}
+
+fn centres(pager: &Pager, vectors: &VectorMeta) -> Result<Vec<Vec<f32>>> {
+    (0..=vectors.centre_count).map(|number| Ok(vectors.centre(pager, number)?.1)).collect()
+}
+
+fn centre_named(pager: &Pager, vectors: &VectorMeta, block: u32, bytes: &[u8]) -> Result<u32> {
+    Some(get::<u32>(bytes, 0))
+        .filter(|&centre| centre <= vectors.centre_count)
+        .ok_or_else(|| vectors.blocks().damaged(pager, block, "a block names no centre"))
 }

@@ -8,6 +8,10 @@
 
 mod audit;
 mod cache;
+mod crew;
+mod hits;
+mod masks;
+mod scan;
 mod search;
 mod write;
 
@@ -18,8 +22,10 @@ use loci_search::vector::{self, Rotation, block_size};
 use loci_storage::bytes::{Field, get};
 use loci_storage::{PAYLOAD, Pager, Region, layout};
 
-pub use cache::CodeCache;
-pub use search::{Hit, Masks, Nearest, Prior};
+pub use cache::VectorCache;
+pub use hits::{Hit, Nearest, Prior};
+pub use masks::Masks;
+pub use search::Searcher;
 pub use write::VectorBatch;
 
 use crate::layout::{NodeSlot, VectorMeta};
@@ -49,7 +55,8 @@ fn block_owners(block: &[u8]) -> [u32; LANES] {
 }
 
 /// A vector as its records hold it.
-struct Encoded {
+#[derive(Clone, Debug)]
+pub struct Encoded {
     exact: Vec<u8>,
     /// With no next slot.
     coarse: Vec<u8>,
@@ -57,7 +64,7 @@ struct Encoded {
 }
 
 /// The values must be finite.
-fn encode(vector: &[f32], rotation: &Rotation) -> Encoded {
+pub fn encode(vector: &[f32], rotation: &Rotation) -> Encoded {
     let inverse = vector::inverse_length(vector).unwrap_or(0.0);
     if inverse != 0.0 && !(1e-15..1e15).contains(&inverse) {
         // Products with a vector of such a length would leave the range of floats.
@@ -168,6 +175,15 @@ impl Reader {
 
     /// Makes sure that a vector may be stored or searched with, and returns the factor that gives it length 1.
     pub(crate) fn check_vector(&self, vector: &[f32], model: Option<&str>) -> Result<f64> {
+        self.check_length(vector.len(), model)?;
+        vector::inverse_length(vector).filter(|_| !vector.is_empty()).ok_or_else(|| {
+            Error::InvalidArgument(
+                "a vector must have at least one value, and each must be finite".into(),
+            )
+        })
+    }
+
+    fn check_length(&self, length: usize, model: Option<&str>) -> Result<()> {
         if let (Some(stored), Some(given)) = (self.model(), model)
             && stored != given
         {
@@ -175,27 +191,21 @@ impl Reader {
                 "this database's vectors are from the model {stored:?}, not {given:?}. Open it with that embedder, or call reembed to change over"
             )));
         }
-        let length = vector.len();
         if length > MAX_DIMENSIONS {
             return Err(Error::LimitExceeded(format!(
                 "a vector may have {MAX_DIMENSIONS} dimensions, not {length}"
             )));
         }
-        let invalid = |message: String| Err(Error::InvalidArgument(message));
-        match (self.dimensions(), vector::inverse_length(vector)) {
-            (Some(stored), _) if stored != length => invalid(format!(
+        match self.dimensions() {
+            Some(stored) if stored != length => Err(Error::InvalidArgument(format!(
                 "this database's vectors have {stored} dimensions, and this one has {length}"
-            )),
-            (_, Some(inverse)) if length > 0 => Ok(inverse),
-            _ => invalid("a vector must have at least one value, and each must be finite".into()),
+            ))),
+            _ => Ok(()),
         }
     }
 
-    fn rotation(&self) -> Ref<'_, Rotation> {
-        let dimensions = self.meta.vectors.dimensions as usize;
-        if self.rotation.borrow().width() != Rotation::width_for(dimensions) {
-            self.rotation.replace(Rotation::new(dimensions));
-        }
+    pub(crate) fn rotation(&self) -> Ref<'_, Rotation> {
+        self.rotation.borrow_mut().fit(self.meta.vectors.dimensions as usize);
         self.rotation.borrow()
     }
 

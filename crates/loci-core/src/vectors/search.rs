@@ -1,183 +1,147 @@
 //! The nearest memories to a vector, among those that pass a filter.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::borrow::Cow;
 
-use loci_search::kernel::{LANES, greatest};
-use loci_search::vector::{self, Probe, coarse_error};
+use loci_search::kernel::{Bounds, bound_of, greatest, prefetch, score_of};
+use loci_search::vector::{self, bound_reached_by, coarse_error, masked, rows_within};
+use loci_storage::Mirror;
 use loci_storage::bytes::{Field, get};
-use rustc_hash::FxHashSet;
 
-use super::CoarseHead;
-use super::cache::{Blocks, CodeCache};
-use crate::index::{IdSet, ones};
-use crate::{NodeId, Reader, Result};
+use super::cache::{Blocks, Packed, VectorCache};
+use super::hits::{Hit, Nearest, Threshold};
+use super::scan::Scan;
+use super::{CoarseHead, Masks};
+use crate::index::ones;
+use crate::layout::NodeSlot;
+use crate::{Reader, Result};
 
-/// With no more rows than this, the codes rule none of them out.
-const FEW_ROWS: usize = 256;
-/// Otherwise this many are rescored, whatever their bounds.
+/// So many rows of a scan are rescored, whatever their bounds.
 const LEAST_RESCORED: usize = 48;
-/// Covers the difference between sums in 32 and 64 bits.
-const ROUNDING: f64 = 1e-6;
+/// While a row is rescored, the one this far behind it is asked for.
+const ROWS_AHEAD: usize = 6;
 
-/// The vector slots of a set of memories: each block that has one, with its lanes as bits.
-pub struct Masks {
-    blocks: Vec<(u32, u64)>,
-    rows: usize,
+/// One query, which may be asked of several sets of memories. They share one scan.
+pub struct Searcher<'a> {
+    query: Query<'a>,
+    scan: Option<Scan>,
 }
 
-/// Makes a memory's score `weight × cosine + bonus`.
-pub struct Prior {
-    pub weight: f64,
-    /// For each id from `first_id`.
-    pub bonuses: Vec<f64>,
-    pub first_id: u32,
-}
-
-pub struct Nearest<'a> {
+/// Scores single rows.
+struct Query<'a> {
+    reader: &'a Reader,
     /// Of length 1, or all zeros.
-    pub query: &'a [f32],
-    pub limit: usize,
-    pub min_cosine: f32,
-    pub prior: Option<&'a Prior>,
-    /// Only memories with a lower id.
-    pub before: u32,
+    unit: Vec<f32>,
 }
 
-impl<'a> Nearest<'a> {
-    pub fn new(query: &'a [f32], limit: usize) -> Self {
-        Nearest { query, limit, min_cosine: f32::NEG_INFINITY, prior: None, before: u32::MAX }
+/// A row to rescore.
+struct Row {
+    bound: i16,
+    slot: u32,
+    owner: u32,
+}
+
+/// A row that may be among the best, by its 8-bit copy.
+struct Finalist {
+    at_most: f64,
+    cosine: f32,
+    slot: u32,
+    owner: u32,
+}
+
+struct Shortlist<'a> {
+    wanted: &'a Nearest<'a>,
+    threshold: Threshold,
+    finalists: Vec<Finalist>,
+}
+
+impl Shortlist<'_> {
+    /// The least bound that a row needs to be worth rescoring.
+    #[inline]
+    fn floor(&self) -> i16 {
+        let least = self.wanted.prior.map_or(self.wanted.min_cosine, |_| f32::NEG_INFINITY);
+        bound_of(least.max(self.threshold.value() as f32))
     }
 
     #[inline]
-    fn score(&self, id: u32, cosine: f32) -> f64 {
-        self.prior.map_or(cosine.into(), |prior| {
-            let bonus = prior.bonuses.get(id.wrapping_sub(prior.first_id) as usize);
-            prior.weight * f64::from(cosine) + bonus.unwrap_or(&0.0)
-        })
-    }
-
-    fn hit(&self, id: u32, cosine: f32) -> Option<Hit> {
-        (cosine >= self.min_cosine && id < self.before).then(|| Hit {
-            id,
-            cosine,
-            score: self.score(id, cosine),
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Hit {
-    pub id: u32,
-    pub cosine: f32,
-    score: f64,
-}
-
-#[derive(PartialEq)]
-struct Score(f64);
-
-impl Eq for Score {}
-
-impl PartialOrd for Score {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl Ord for Score {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.0.total_cmp(&other.0)
-    }
-}
-
-/// A score that `limit` distinct memories are known to reach.
-struct Threshold {
-    limit: usize,
-    best: BinaryHeap<Reverse<Score>>,
-    counted: FxHashSet<u32>,
-}
-
-impl Threshold {
-    fn new(limit: usize) -> Self {
-        Threshold { limit, best: BinaryHeap::new(), counted: FxHashSet::default() }
-    }
-
-    fn value(&self) -> f64 {
-        let last = self.best.peek().filter(|_| self.best.len() == self.limit);
-        last.map_or(f64::NEG_INFINITY, |Reverse(score)| score.0 - ROUNDING)
-    }
-
-    fn offer(&mut self, id: u32, score: f64) {
-        if score > self.value() && self.counted.insert(id) {
-            self.best.push(Reverse(Score(score)));
-            if self.best.len() > self.limit {
-                self.best.pop();
+    fn consider(&mut self, &Row { slot, owner, .. }: &Row, cosine: f32, error: f32) {
+        let wanted = self.wanted;
+        let at_most = wanted.score(owner, cosine + error);
+        if at_most >= self.threshold.value() && cosine + error >= wanted.min_cosine {
+            self.finalists.push(Finalist { at_most, cosine, slot, owner });
+            if cosine - error >= wanted.min_cosine {
+                self.threshold.offer(owner, wanted.score(owner, cosine - error));
             }
         }
-    }
-}
-
-impl Hit {
-    /// Each memory's best hit, best first, with ties to the one written first.
-    pub fn best_of(mut hits: Vec<Hit>, limit: usize) -> Vec<Hit> {
-        hits.sort_unstable_by(|a, b| b.score.total_cmp(&a.score).then(a.id.cmp(&b.id)));
-        let mut seen = FxHashSet::default();
-        hits.into_iter().filter(|hit| seen.insert(hit.id)).take(limit).collect()
     }
 }
 
 impl Reader {
-    /// Checks a query's vector as a stored one is checked, and gives it length 1.
-    pub(crate) fn unit_query(&self, query: &[f32], model: Option<&str>) -> Result<Vec<f32>> {
-        Ok(vector::scaled(query, self.check_vector(query, model)?))
+    /// Checks a query's vector as a stored one is checked.
+    pub(crate) fn searcher(&self, query: &[f32], model: Option<&str>) -> Result<Searcher<'_>> {
+        let unit = vector::scaled(query, self.check_vector(query, model)?);
+        Ok(Searcher { query: Query { reader: self, unit }, scan: None })
     }
+}
 
-    pub(crate) fn masks_of(&self, ids: &IdSet, count: usize) -> Result<Masks> {
-        let (vectors, mut blocks) = (self.meta.vectors, Vec::<(u32, u64)>::new());
-        if count < vectors.slots as usize / 32 {
-            // A few memories say where their vectors are, so that the rest cost nothing.
-            let mut slots = Vec::with_capacity(count);
-            for id in ids.iter() {
-                self.vector_slots(&self.node_slot(NodeId(id))?)
-                    .try_for_each(|slot| slot.map(|slot| slots.push(slot)))?;
-            }
-            slots.sort_unstable();
-            let mask = |same: &[u32]| {
-                (same[0] / 64, same.iter().fold(0, |mask, slot| mask | 1 << (slot % 64)))
-            };
-            blocks.extend(slots.chunk_by(|a, b| a / 64 == b / 64).map(mask));
-        } else {
-            let cache = &mut self.derived()?.codes.blocks;
-            cache.load(&self.pager, &vectors, 0..vectors.block_count())?;
-            for (block, owners) in (0..vectors.block_count()).zip(&cache.owners) {
-                let mask = owners
-                    .iter()
-                    .rev()
-                    .fold(0, |mask, &owner| mask << 1 | u64::from(ids.contains(owner)));
-                blocks.extend((mask != 0).then_some((block, mask)));
-            }
+impl Drop for Searcher<'_> {
+    fn drop(&mut self) {
+        if let (Some(scan), Ok(derived)) = (self.scan.take(), self.query.reader.derived())
+            && let Ok(mut cache) = derived.vectors.try_borrow_mut()
+        {
+            cache.scanner.spare_bounds = scan.bounds;
         }
-        Ok(Masks { rows: blocks.iter().map(|(_, mask)| mask.count_ones() as usize).sum(), blocks })
     }
+}
 
+impl Searcher<'_> {
     /// Best first.
-    pub(crate) fn nearest(&self, masks: &Masks, wanted: &Nearest) -> Result<Vec<Hit>> {
-        if masks.rows == 0 || wanted.limit == 0 {
+    pub fn nearest(&mut self, masks: &Masks, wanted: &Nearest) -> Result<Vec<Hit>> {
+        if wanted.limit == 0 {
             return Ok(Vec::new());
         }
-        let cache = &mut self.derived()?.codes;
-        self.scan_codes(cache, masks, wanted)?;
-        let mut finalists = self.rescore_coarsely(cache, masks.rows, wanted)?;
+        let cache = &mut *self.query.reader.derived()?.vectors.borrow_mut();
+        let threshold = Threshold::new(wanted.limit);
+        let mut list = Shortlist { wanted, threshold, finalists: Vec::new() };
+        let (query, VectorCache { blocks, coarse, scanner, .. }) = (&self.query, &mut *cache);
+        let (reader, vectors) = (query.reader, query.reader.meta.vectors);
+        match masks {
+            Masks::Blocks(masks) => {
+                blocks.load(&reader.pager, &vectors, masks.iter().map(|&(block, _)| block))?;
+                let scan = self.scan.get_or_insert_with(|| {
+                    let spare = std::mem::take(&mut scanner.spare_bounds);
+                    Scan::new(reader, &query.unit, vectors.block_count() as usize, spare)
+                });
+                let masks = owned_before(blocks, masks, wanted.before);
+                scan.cover(reader, scanner, blocks, &masks)?;
+                query.rescore_best(coarse, (scan, blocks, &masks), |slot| slot, &mut list)?;
+            }
+            Masks::Rows(scattered) => match scattered.packed(reader, blocks)? {
+                Some(Packed { blocks, masks, slots }) => {
+                    let mut scan = Scan::new(reader, &query.unit, masks.len(), Vec::new());
+                    let masks = owned_before(blocks, masks, wanted.before);
+                    scan.cover(reader, scanner, blocks, &masks)?;
+                    let slot_of = |place: u32| slots[place as usize];
+                    query.rescore_best(coarse, (&scan, blocks, &masks), slot_of, &mut list)?;
+                }
+                None => {
+                    let earlier = scattered.rows.iter().filter(|row| row.1 < wanted.before);
+                    let rows = earlier.map(|&(slot, owner)| Row { bound: i16::MAX, slot, owner });
+                    query.rescore(coarse, &Vec::from_iter(rows), 0, &mut list)?;
+                }
+            },
+        }
 
-        finalists.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut threshold, mut hits, mut bytes) =
-            (Threshold::new(wanted.limit), Vec::new(), Vec::new());
-        for (at_most, slot, owner) in finalists {
+        let least = list.threshold.value();
+        list.finalists.retain(|finalist| finalist.at_most >= least);
+        list.finalists.sort_unstable_by(|a, b| b.at_most.total_cmp(&a.at_most));
+        let (mut threshold, mut hits) = (Threshold::new(wanted.limit), Vec::new());
+        for Finalist { at_most, cosine, slot, owner } in list.finalists {
             if at_most < threshold.value() {
                 break;
             }
-            self.read_exact(slot, &mut bytes)?;
-            if let Some(hit) = wanted.hit(owner, self.exact_cosine(wanted.query, &bytes)) {
+            let cosine =
+                if wanted.estimated { cosine } else { self.query.exact(&mut cache.exact, slot)? };
+            if let Some(hit) = wanted.hit(owner, cosine) {
                 threshold.offer(owner, hit.score);
                 hits.push(hit);
             }
@@ -185,144 +149,184 @@ impl Reader {
         Ok(Hit::best_of(hits, wanted.limit))
     }
 
-    /// Fills the frontier with a bound on each row's score.
-    fn scan_codes(&self, cache: &mut CodeCache, masks: &Masks, wanted: &Nearest) -> Result<()> {
-        let CodeCache { blocks, frontier } = cache;
-        blocks.load(
-            &self.pager,
-            &self.meta.vectors,
-            masks.blocks.iter().map(|&(block, _)| block),
-        )?;
-        let rotated = self.rotation().apply(wanted.query);
-        let mut probes: Vec<Option<Probe>> = blocks.centres.iter().map(|_| None).collect();
-        let min_bound = if masks.rows <= FEW_ROWS { f32::NEG_INFINITY } else { wanted.min_cosine };
-        frontier.clear();
-        for &(block, mut mask) in &masks.blocks {
-            let owners = &blocks.owners[block as usize];
-            if wanted.before != u32::MAX
-                && owners.iter().fold(0, |last, &owner| owner.max(last)) >= wanted.before
-            {
-                mask &= owners
-                    .iter()
-                    .rev()
-                    .fold(0, |mask, &owner| mask << 1 | u64::from(owner < wanted.before));
-            }
-            let centre = blocks.centre_numbers[block as usize] as usize;
-            let (Some(probe), true) = (probes.get_mut(centre), mask != 0) else { continue };
-            let probe = probe.get_or_insert_with(|| Probe::new(&rotated, &blocks.centres[centre]));
-            frontier.add(block, mask, |bounds| {
-                let best = probe.bounds(self.kernel, blocks.codes(block), bounds);
-                if wanted.prior.is_none() {
-                    return best;
-                }
-                for (bound, &owner) in bounds.iter_mut().zip(owners) {
-                    *bound = if *bound < min_bound {
-                        f32::NEG_INFINITY
-                    } else {
-                        wanted.score(owner, *bound) as f32
-                    };
-                }
-                greatest(bounds)
-            });
-        }
-        Ok(())
-    }
-
-    /// Takes rows best bound first until no bound can reach the top. Returns those that still may,
-    /// as the most that each can score, its slot and its owner.
-    fn rescore_coarsely(
-        &self,
-        cache: &mut CodeCache,
-        rows: usize,
-        wanted: &Nearest,
-    ) -> Result<Vec<(f64, u32, u32)>> {
-        let regardless = if rows <= FEW_ROWS { rows } else { LEAST_RESCORED };
-        let least = if wanted.prior.is_none() { wanted.min_cosine } else { f32::NEG_INFINITY };
-        let (mut threshold, mut finalists) = (Threshold::new(wanted.limit), Vec::new());
-        let mut bytes = Vec::new();
-        for taken in 0.. {
-            let floor = if taken < regardless {
-                f32::NEG_INFINITY
-            } else {
-                least.max(threshold.value() as f32)
-            };
-            let Some(slot) = cache.frontier.pop(floor) else { break };
-            let (cosine, error) = self.coarse_cosine(wanted.query, slot, &mut bytes)?;
-            let owner = cache.blocks.owner(slot);
-            let at_most = wanted.score(owner, cosine + error);
-            if cosine + error >= wanted.min_cosine && at_most >= threshold.value() {
-                finalists.push((at_most, slot, owner));
-                if cosine - error >= wanted.min_cosine {
-                    threshold.offer(owner, wanted.score(owner, cosine - error));
-                }
-            }
-        }
-        finalists.retain(|&(at_most, ..)| at_most >= threshold.value());
-        Ok(finalists)
-    }
-
-    /// A cosine from the 8-bit copy, and how far off it may be.
-    #[inline]
-    fn coarse_cosine(&self, query: &[f32], slot: u32, bytes: &mut Vec<u8>) -> Result<(f32, f32)> {
-        let records = self.meta.vectors.coarse();
-        bytes.resize(records.size, 0);
-        records.region.read(&self.pager, records.offset(slot), bytes)?;
-        let step = CoarseHead::decode(bytes).step;
-        Ok((step * self.kernel.dot_i8(query, &bytes[CoarseHead::SIZE..]), coarse_error(step)))
-    }
-
-    #[inline]
-    fn exact_cosine(&self, query: &[f32], record: &[u8]) -> f32 {
-        (get::<f32>(record, 0) * self.kernel.dot_f32(query, &record[4..])).clamp(-1.0, 1.0)
-    }
-
     /// The same as `nearest`, from the floats of every row.
-    pub(crate) fn nearest_exactly(&self, masks: &Masks, wanted: &Nearest) -> Result<Vec<Hit>> {
-        let (vectors, cache) = (self.meta.vectors, &mut self.derived()?.codes.blocks);
-        cache.load(&self.pager, &vectors, masks.blocks.iter().map(|&(block, _)| block))?;
-        let (records, mut bytes) = (vectors.exact(), Vec::new());
+    pub fn nearest_exactly(&self, masks: &Masks, wanted: &Nearest) -> Result<Vec<Hit>> {
+        let Reader { pager, meta, .. } = self.query.reader;
+        let cache = &mut *self.query.reader.derived()?.vectors.borrow_mut();
         let (mut threshold, mut hits) = (Threshold::new(wanted.limit), Vec::new());
-        for &(block, mask) in &masks.blocks {
-            let (first, end) = (mask.trailing_zeros(), 64 - mask.leading_zeros());
-            bytes.resize((end - first) as usize * records.size, 0);
-            records.region.read_uncached(
-                &self.pager,
-                records.offset(block * 64 + first),
-                &mut bytes,
-            )?;
-            for lane in ones(mask) {
-                let record = &bytes[(lane - first) as usize * records.size..][..records.size];
-                let hit = wanted
-                    .hit(cache.owner(block * 64 + lane), self.exact_cosine(wanted.query, record));
-                if let Some(hit) = hit.filter(|hit| hit.score >= threshold.value()) {
-                    threshold.offer(hit.id, hit.score);
-                    hits.push(hit);
+        let mut offer = |owner, cosine| {
+            if let Some(hit) =
+                wanted.hit(owner, cosine).filter(|hit| hit.score >= threshold.value())
+            {
+                threshold.offer(hit.id, hit.score);
+                hits.push(hit);
+            }
+        };
+        match masks {
+            Masks::Rows(scattered) => {
+                for &(slot, owner) in &scattered.rows {
+                    offer(owner, self.query.exact(&mut cache.exact, slot)?);
+                }
+            }
+            Masks::Blocks(blocks) => {
+                cache.blocks.load(pager, &meta.vectors, blocks.iter().map(|&(block, _)| block))?;
+                let (records, mut bytes) = (meta.vectors.exact(), Vec::new());
+                for &(block, mask) in blocks {
+                    let (first, end) = (mask.trailing_zeros(), 64 - mask.leading_zeros());
+                    bytes.resize((end - first) as usize * records.size, 0);
+                    records.region.read_uncached(
+                        pager,
+                        records.offset(block * 64 + first),
+                        &mut bytes,
+                    )?;
+                    for lane in ones(mask) {
+                        let record =
+                            &bytes[(lane - first) as usize * records.size..][..records.size];
+                        offer(
+                            cache.blocks.owner(block * 64 + lane),
+                            self.query.cosine_with(record),
+                        );
+                    }
                 }
             }
         }
         Ok(Hit::best_of(hits, wanted.limit))
     }
 
-    /// The cosine of a memory's best vector with a query of length 1, if it has a vector. Unless
-    /// `exact`, it is from the 8-bit copy: within about 0.001, and several times cheaper.
-    pub(crate) fn cosine(&self, query: &[f32], id: NodeId, exact: bool) -> Result<Option<f32>> {
-        let (mut best, mut bytes) = (None::<f32>, Vec::new());
-        for slot in self.vector_slots(&self.node_slot(id)?) {
-            let cosine = match exact {
-                true => {
-                    self.read_exact(slot?, &mut bytes).map(|()| self.exact_cosine(query, &bytes))?
-                }
-                false => self.coarse_cosine(query, slot?, &mut bytes)?.0,
-            };
-            best = Some(best.map_or(cosine, |best| best.max(cosine)));
+    /// For each node, the cosine of its best vector, or NaN if it has none. Those that are
+    /// `estimated` are from the 8-bit copy: within about 0.001, and several times cheaper.
+    pub fn cosines(&self, nodes: &[NodeSlot], estimated: bool) -> Result<Vec<f32>> {
+        let cache = &mut *self.query.reader.derived()?.vectors.borrow_mut();
+        let mut cosines = vec![f32::NAN; nodes.len()];
+        for (at, (node, best)) in nodes.iter().zip(&mut cosines).enumerate() {
+            let ahead = nodes.get(at + ROWS_AHEAD).filter(|_| estimated);
+            ahead.into_iter().for_each(|node| self.query.expect(&cache.coarse, node.first_vector));
+            for slot in self.query.reader.vector_slots(node) {
+                *best = best.max(match estimated {
+                    true => self.query.coarse(&mut cache.coarse, slot?)?.0,
+                    false => self.query.exact(&mut cache.exact, slot?)?,
+                });
+            }
         }
-        Ok(best)
+        Ok(cosines)
     }
 }
 
-impl Blocks {
-    #[inline]
-    fn owner(&self, slot: u32) -> u32 {
-        self.owners[slot as usize / LANES][slot as usize % LANES]
+impl Query<'_> {
+    /// Rescores the scanned rows with the best bounds, and then every other whose bound can reach
+    /// those. `slot_of` gives the vector slot of `block × 64 + lane`.
+    fn rescore_best(
+        &self,
+        mirror: &mut Mirror,
+        (scan, blocks, masks): (&Scan, &Blocks, &[(u32, u64)]),
+        slot_of: impl Fn(u32) -> u32,
+        list: &mut Shortlist,
+    ) -> Result<()> {
+        let wanted = list.wanted;
+        let bounds_at = |at: usize| {
+            let (block, mask) = masks[at];
+            let bounds = &scan.bounds[block as usize];
+            match (wanted.prior, mask) {
+                (None, u64::MAX) => *bounds,
+                (None, _) => masked(bounds, mask),
+                _ => masked(&with_prior(bounds, &blocks.owners[block as usize], wanted), mask),
+            }
+        };
+        let best_at = |(at, &(block, mask)): (usize, &(u32, u64))| match (wanted.prior, mask) {
+            (None, u64::MAX) => scan.best[block as usize],
+            _ => greatest(&bounds_at(at)),
+        };
+        let best = Vec::from_iter(masks.iter().enumerate().map(best_at));
+        let rows_in = |band| {
+            let row = |(bound, found): (i16, u32)| {
+                let place = masks[found as usize / 64].0 * 64 + found % 64;
+                Row { bound, slot: slot_of(place), owner: blocks.owner(place) }
+            };
+            let expect = |at: usize| prefetch(&scan.bounds[masks[at].0 as usize]);
+            Vec::from_iter(rows_within(&best, band, expect, bounds_at).into_iter().map(row))
+        };
+        let cut = bound_reached_by(&best, LEAST_RESCORED.max(wanted.limit.saturating_mul(3)));
+        self.rescore(mirror, &rows_in(cut..=i16::MAX), LEAST_RESCORED, list)?;
+        self.rescore(mirror, &rows_in(list.floor()..=cut - 1), 0, list)
     }
+
+    /// Takes rows in turn, from their 8-bit copies, until a bound cannot reach the top.
+    fn rescore(
+        &self,
+        mirror: &mut Mirror,
+        rows: &[Row],
+        regardless: usize,
+        list: &mut Shortlist,
+    ) -> Result<()> {
+        rows.iter().take(ROWS_AHEAD).for_each(|row| self.expect(mirror, row.slot));
+        for (at, row) in rows.iter().enumerate() {
+            if at >= regardless && row.bound < list.floor() {
+                break;
+            }
+            rows.get(at + ROWS_AHEAD).into_iter().for_each(|row| self.expect(mirror, row.slot));
+            let (cosine, error) = self.coarse(mirror, row.slot)?;
+            list.consider(row, cosine, error);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn expect(&self, mirror: &Mirror, slot: u32) {
+        let records = self.reader.meta.vectors.coarse();
+        prefetch(mirror.guess(records.offset(slot), records.size));
+    }
+
+    /// A cosine from the 8-bit copy, and how far off it may be.
+    #[inline]
+    fn coarse(&self, mirror: &mut Mirror, slot: u32) -> Result<(f32, f32)> {
+        let (reader, records) = (self.reader, self.reader.meta.vectors.coarse());
+        reader.pager.tick()?;
+        let bytes =
+            mirror.read(&reader.pager, records.region, records.offset(slot), records.size)?;
+        let step = CoarseHead::decode(bytes).step;
+        Ok((
+            step * reader.machine.kernel.dot_i8(&self.unit, &bytes[CoarseHead::SIZE..]),
+            coarse_error(step),
+        ))
+    }
+
+    fn exact(&self, mirror: &mut Mirror, slot: u32) -> Result<f32> {
+        let (pager, records) = (&self.reader.pager, self.reader.meta.vectors.exact());
+        pager.tick()?;
+        Ok(self.cosine_with(mirror.read(
+            pager,
+            records.region,
+            records.offset(slot),
+            records.size,
+        )?))
+    }
+
+    #[inline]
+    fn cosine_with(&self, record: &[u8]) -> f32 {
+        (get::<f32>(record, 0) * self.reader.machine.kernel.dot_f32(&self.unit, &record[4..]))
+            .clamp(-1.0, 1.0)
+    }
+}
+
+/// The masks without the rows of memories from `end` on.
+fn owned_before<'a>(blocks: &Blocks, masks: &'a [(u32, u64)], end: u32) -> Cow<'a, [(u32, u64)]> {
+    if end == u32::MAX {
+        return masks.into();
+    }
+    let earlier = |&(block, mask): &(u32, u64)| {
+        let lanes = match blocks.first_owners[block as usize] {
+            0 => blocks.lanes_where(block, |owner| owner < end),
+            first => !u64::MAX.checked_shl(end.saturating_sub(first)).unwrap_or(0),
+        };
+        (mask & lanes != 0).then_some((block, mask & lanes))
+    };
+    masks.iter().filter_map(earlier).collect()
+}
+
+/// Bounds on the rows' cosines, as bounds on their scores.
+fn with_prior(bounds: &Bounds, owners: &[u32; 64], wanted: &Nearest) -> Bounds {
+    std::array::from_fn(|lane| match score_of(bounds[lane]) {
+        cosine if cosine < wanted.min_cosine => 0,
+        cosine => bound_of(wanted.score(owners[lane], cosine) as f32),
+    })
 }

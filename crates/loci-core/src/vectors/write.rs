@@ -5,16 +5,57 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use loci_search::kernel::LANES;
 use loci_search::vector;
-use loci_storage::Order;
 use loci_storage::bytes::{get, put};
+use loci_storage::{Order, PAYLOAD, Pager, Region};
 
-use super::{BLOCK_HEAD, MAX_CENTRES, RETIRED, block_owners, encode};
+use super::{BLOCK_HEAD, Encoded, MAX_CENTRES, RETIRED, block_owners, encode};
 use crate::index::Facet;
 use crate::layout::{NodeSlot, VectorMeta};
 use crate::{Error, NodeId, Reader, Result, Writer};
 
+/// New records are written in pieces of about this size while they may be held back.
+const PIECE_BYTES: usize = 128 << 10;
+
+/// Bytes for the end of a region, held back so that they go to it as whole pages.
+#[derive(Default)]
+struct Unwritten {
+    offset: u64,
+    bytes: Vec<u8>,
+}
+
+impl Unwritten {
+    fn append(
+        &mut self,
+        pager: &mut Pager,
+        region: &mut Region,
+        at: u64,
+        bytes: &[u8],
+    ) -> Result<()> {
+        if self.bytes.is_empty() {
+            self.offset = at;
+        }
+        self.bytes.extend_from_slice(bytes);
+        if self.bytes.len() < PIECE_BYTES {
+            return Ok(());
+        }
+        let partial = (at + bytes.len() as u64) % PAYLOAD as u64;
+        self.write(pager, region, self.bytes.len() - partial as usize)
+    }
+
+    fn write(&mut self, pager: &mut Pager, region: &mut Region, count: usize) -> Result<()> {
+        region.write(pager, self.offset, &self.bytes[..count])?;
+        self.bytes.drain(..count);
+        self.offset += count as u64;
+        Ok(())
+    }
+}
+
 #[derive(Default)]
 pub struct VectorBatch {
+    /// Whether new records may be held back, because only this module will read them meanwhile.
+    holding: bool,
+    exact: Unwritten,
+    coarse: Unwritten,
     /// The block whose new codes are not yet written, and their owners and rotated vectors by lane.
     block: u32,
     staged: BTreeMap<usize, (u32, Vec<f32>)>,
@@ -34,9 +75,19 @@ impl Writer {
         vectors: &[Vec<f32>],
         model: Option<&str>,
     ) -> Result<()> {
+        vectors.iter().try_for_each(|vector| self.check_vector(vector, model).map(drop))?;
+        self.accept_finite_vectors(vectors, model)
+    }
+
+    /// The same, for vectors that are known to have values and only finite ones.
+    pub(crate) fn accept_finite_vectors(
+        &mut self,
+        vectors: &[Vec<f32>],
+        model: Option<&str>,
+    ) -> Result<()> {
         let Some(first) = vectors.first() else { return Ok(()) };
         for vector in vectors {
-            self.check_vector(vector, model)?;
+            self.check_length(vector.len(), model)?;
             if vector.len() != first.len() {
                 return Err(Error::InvalidArgument("one memory's vectors differ in length".into()));
             }
@@ -48,13 +99,40 @@ impl Writer {
         }
     }
 
+    /// They must have passed `accept_vectors`.
+    pub(crate) fn encode_vectors(&self, vectors: &[Vec<f32>]) -> Vec<Encoded> {
+        vectors.iter().map(|vector| encode(vector, &self.rotation())).collect()
+    }
+
+    /// Runs `work`, which must not read a stored vector, and writes its new vectors in large pieces.
+    pub(crate) fn holding_vectors<T, E: From<Error>>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.batch.vectors.holding = true;
+        let result = work(self);
+        self.batch.vectors.holding = false;
+        let written = self.write_held_vectors();
+        result.and_then(|value| Ok(written.map(|()| value)?))
+    }
+
+    fn write_held_vectors(&mut self) -> Result<()> {
+        let (pager, vectors) = (&mut self.reader.pager, &mut self.reader.meta.vectors);
+        let VectorBatch { exact, coarse, .. } = &mut self.batch.vectors;
+        exact.write(pager, &mut vectors.exact, exact.bytes.len())?;
+        coarse.write(pager, &mut vectors.coarse, coarse.bytes.len())
+    }
+
     /// Replaces a node's vectors, and notes the new ones in its slot, which the caller stores.
     pub(crate) fn store_vectors(
         &mut self,
         owner: NodeId,
         node: &mut NodeSlot,
-        vectors: &[Vec<f32>],
+        vectors: Vec<Encoded>,
     ) -> Result<()> {
+        if node.vector_count > 0 {
+            self.write_held_vectors()?;
+        }
         for slot in self.vector_slots(node).collect::<Result<Vec<_>>>()? {
             self.free_vector(slot)?;
         }
@@ -62,24 +140,36 @@ impl Writer {
         let mut previous: Option<u32> = None;
         for vector in vectors {
             let slot = self.add_vector(owner, vector)?;
-            let Reader { pager, meta, .. } = &mut self.reader;
-            match previous.replace(slot).map(|previous| meta.vectors.coarse().offset(previous)) {
-                Some(link) => meta.vectors.coarse.write(pager, link, &slot.to_le_bytes())?,
-                None => node.first_vector = slot,
-            }
+            let Some(previous) = previous.replace(slot) else {
+                node.first_vector = slot;
+                continue;
+            };
+            self.write_held_vectors()?;
+            let (pager, vectors) = (&mut self.reader.pager, &mut self.reader.meta.vectors);
+            vectors.coarse.write(pager, vectors.coarse().offset(previous), &slot.to_le_bytes())?;
         }
         Ok(())
     }
 
-    fn add_vector(&mut self, owner: NodeId, vector: &[f32]) -> Result<u32> {
+    fn add_vector(&mut self, owner: NodeId, encoded: Encoded) -> Result<u32> {
         let reused = self.take_free_slot()?;
         let slot = reused.unwrap_or(self.meta.vectors.slots);
         let (block, lane) = (slot / LANES as u32, slot as usize % LANES);
         if block != self.batch.vectors.block {
             self.write_staged_codes()?;
         }
-        let encoded = encode(vector, &self.rotation());
-        self.write_vector(slot, &encoded.exact, &encoded.coarse)?;
+        if reused.is_none() && self.batch.vectors.holding {
+            let (pager, vectors) = (&mut self.reader.pager, &mut self.reader.meta.vectors);
+            let (batch, exact_at, coarse_at) = (
+                &mut self.batch.vectors,
+                vectors.exact().offset(slot),
+                vectors.coarse().offset(slot),
+            );
+            batch.exact.append(pager, &mut vectors.exact, exact_at, &encoded.exact)?;
+            batch.coarse.append(pager, &mut vectors.coarse, coarse_at, &encoded.coarse)?;
+        } else {
+            self.write_vector(slot, &encoded.exact, &encoded.coarse)?;
+        }
         let batch = &mut self.batch.vectors;
         batch.block = block;
         batch.staged.insert(lane, (owner.0, encoded.rotated));
@@ -179,6 +269,7 @@ impl Writer {
         for (lane, owner) in
             block_owners(&bytes).into_iter().enumerate().filter(|&(_, owner)| owner > 0)
         {
+            self.write_held_vectors()?;
             let stored = self.vector_in(block * LANES as u32 + lane as u32)?;
             lanes.insert(lane, (owner, encode(&stored, &self.rotation()).rotated));
         }

@@ -1,5 +1,6 @@
 //! The engine against a plain model, on a disk that loses power, fails and is damaged.
 
+mod caches;
 mod damage;
 mod erasure;
 mod faults;

@@ -99,8 +99,7 @@ impl Model {
             ..Default::default()
         };
         let holding = ids(&|m| m.content.split(' ').any(|held| held == word));
-        if reader.candidates(&query)?.ids != holding.iter().map(Uid::to_string).collect::<String>()
-        {
+        if reader.candidates(&query)?.columns.ids != holding {
             return Ok(Some("keywords"));
         }
 

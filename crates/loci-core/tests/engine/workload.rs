@@ -33,7 +33,11 @@ impl Step {
     pub fn run(&self, database: &mut Database) -> Result<()> {
         let apply = |operations: &[Operation], writer: &mut Writer| {
             writer.set_time(NOW);
-            operations.iter().cloned().try_for_each(|operation| operation.run(writer))
+            let both_changes = |a: &Operation, b: &Operation| a.change().and(b.change()).is_some();
+            operations.chunk_by(both_changes).try_for_each(|run| match run {
+                [only] => only.clone().run(writer),
+                _ => apply_together(run, writer),
+            })
         };
         match self {
             Step::Commit(operations) => database.write(|writer| apply(operations, writer)),
@@ -48,7 +52,21 @@ impl Step {
     }
 }
 
+/// The way that a large write takes.
+fn apply_together(operations: &[Operation], writer: &mut Writer) -> Result<()> {
+    let mut preparer = Preparer::default();
+    let changes = operations.iter().filter_map(Operation::change).cloned().map(|mut change| {
+        preparer.prepare(&mut change);
+        Ok(change)
+    });
+    writer.apply_all(changes, Some("test"), drop)
+}
+
 impl Operation {
+    fn change(&self) -> Option<&Change> {
+        if let Operation::Change(change) = self { Some(change) } else { None }
+    }
+
     fn run(self, writer: &mut Writer) -> Result<()> {
         match self {
             Operation::Change(change) => writer.apply(change, Some("test")).map(drop),

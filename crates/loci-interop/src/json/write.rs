@@ -94,7 +94,8 @@ impl Writer {
 
     pub fn key(&mut self, key: &str) -> &mut Self {
         self.text(key);
-        self.out.push_str(if self.style == Style::Tagged { ":" } else { ": " });
+        self.out.push(':');
+        self.out.extend((self.style != Style::Tagged).then_some(' '));
         self.position = Position::Value;
         self
     }
@@ -110,9 +111,12 @@ impl Writer {
     }
 
     pub fn text(&mut self, text: &str) {
-        self.literal("\"");
-        let mut rest = text;
-        while let Some(at) = rest.bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..=0x1f)) {
+        self.begin_item();
+        self.out.push('"');
+        let is_special = |byte: u8| (byte == b'"') | (byte == b'\\') | (byte < 0x20);
+        // Most text has nothing to escape, and a test that cannot stop early vectorises.
+        let (mut rest, escapes) = (text, text.bytes().fold(false, |any, byte| any | is_special(byte)));
+        while escapes && let Some(at) = rest.bytes().position(is_special) {
             self.out.push_str(&rest[..at]);
             match rest.as_bytes()[at] {
                 b'"' => self.out.push_str("\\\""),
@@ -183,18 +187,24 @@ impl Writer {
     }
 
     fn literal(&mut self, literal: &str) {
+        self.begin_item();
+        self.out.push_str(literal);
+    }
+
+    #[inline]
+    fn begin_item(&mut self) {
         if self.position == Position::LaterItem {
-            self.out.push_str(if self.style == Style::Report { ", " } else { "," });
+            self.out.push(',');
+            self.out.extend((self.style == Style::Report).then_some(' '));
         }
         if self.position != Position::Value {
             self.break_line();
         }
-        self.out.push_str(literal);
         self.position = Position::LaterItem;
     }
 
     fn open(&mut self, bracket: char) {
-        self.literal("");
+        self.begin_item();
         self.out.push(bracket);
         self.depth += 1;
         self.position = Position::FirstItem;

@@ -7,17 +7,27 @@ use rustc_hash::FxHashMap;
 
 use super::irregular;
 
-/// At this many words the cache starts again, which keeps it to a few megabytes.
-const CACHED_WORDS: usize = 50_000;
+/// At this many words the cache starts again, which keeps it to 6 MiB.
+const CACHED_WORDS: usize = 110_000;
 
 /// Anything longer is not a word of a language.
 const MAX_WORD_BYTES: usize = 48;
 
+/// A word of up to 23 bytes and then its length, so that looking one up follows no pointer.
+type Short = [u8; 24];
+
+fn shorten(word: &str) -> Option<Short> {
+    let mut short = [0; 24];
+    short[..23].get_mut(..word.len())?.copy_from_slice(word.as_bytes());
+    short[23] = word.len() as u8;
+    Some(short)
+}
+
 #[derive(Default)]
 pub(super) struct Stems {
-    /// Each word's index in `stems`.
-    known: FxHashMap<Box<str>, usize>,
-    stems: Vec<Box<str>>,
+    known: FxHashMap<Short, Short>,
+    /// The last stem that was given.
+    last: String,
 }
 
 impl Stems {
@@ -26,17 +36,23 @@ impl Stems {
         if word.len() <= 2 || word.len() > MAX_WORD_BYTES || word.as_bytes()[0].is_ascii_digit() {
             return word;
         }
-        if let Some(&index) = self.known.get(word) {
-            return &self.stems[index];
+        let key = shorten(word);
+        self.last.clear();
+        if let Some(known) = key.and_then(|key| self.known.get(&key)) {
+            let bytes = &known[..usize::from(known[23])];
+            // Most stems are a start of their word, which is known to be text without a check.
+            if word.as_bytes().starts_with(bytes) {
+                return &word[..bytes.len()];
+            }
+            self.last.push_str(&String::from_utf8_lossy(bytes));
+            return &self.last;
         }
-        if self.stems.len() == CACHED_WORDS {
+        if self.known.len() == CACHED_WORDS {
             self.known.clear();
-            self.stems.clear();
         }
-        let index = self.stems.len();
-        self.known.insert(word.into(), index);
-        self.stems.push(stem(word).into());
-        &self.stems[index]
+        self.last.push_str(&stem(word));
+        self.known.extend(key.zip(shorten(&self.last)));
+        &self.last
     }
 }
 

@@ -1,6 +1,8 @@
 use std::arch::x86_64::*;
 
-use super::{Affine, CODE_STEP, Kernel, LANES, finish, scalar, split_block};
+use super::{
+    Affine, Bounds, CODE_STEP, Kernel, LANES, finish, prefetch_after, scalar, split_block,
+};
 
 pub fn kernel() -> Option<Kernel> {
     let supported = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
@@ -21,13 +23,14 @@ pub fn load_half(bytes: &[u8]) -> __m128i {
 }
 
 #[target_feature(enable = "avx2,fma")]
-fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut [f32; LANES]) -> f32 {
+fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut Bounds) -> i16 {
     let (codes, factors) = split_block(block);
     let (nibble, zero) = (_mm256_set1_epi8(15), _mm256_setzero_si256());
     let (mut pairs, mut odd) = ([zero; 2], [zero; 2]);
     for (codes, tables) in
         codes.chunks_exact(CODE_STEP * LANES).zip(tables.chunks_exact(CODE_STEP * 32))
     {
+        prefetch_after(codes);
         let mut bytes = [zero; 2];
         for step in 0..CODE_STEP {
             let low_table = _mm256_broadcastsi128_si256(load_half(&tables[32 * step..]));

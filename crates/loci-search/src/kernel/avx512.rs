@@ -1,7 +1,9 @@
 use std::arch::x86_64::*;
 
 use super::avx2::load_half;
-use super::{Affine, CODE_STEP, Kernel, LANES, finish, scalar, split_block};
+use super::{
+    Affine, Bounds, CODE_STEP, Kernel, LANES, finish, prefetch_after, scalar, split_block,
+};
 
 pub fn kernel() -> Option<Kernel> {
     let supported = is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
@@ -16,13 +18,14 @@ fn load(bytes: &[u8]) -> __m512i {
 }
 
 #[target_feature(enable = "avx512f,avx512bw")]
-fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut [f32; LANES]) -> f32 {
+fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut Bounds) -> i16 {
     let (codes, factors) = split_block(block);
     let (nibble, zero) = (_mm512_set1_epi8(15), _mm512_setzero_si512());
     let (mut pairs, mut odd) = (zero, zero);
     for (codes, tables) in
         codes.chunks_exact(CODE_STEP * LANES).zip(tables.chunks_exact(CODE_STEP * 32))
     {
+        prefetch_after(codes);
         let look_up = |table: usize, nibbles| {
             let table = _mm512_broadcast_i32x4(load_half(&tables[16 * table..]));
             _mm512_shuffle_epi8(table, _mm512_and_si512(nibbles, nibble))

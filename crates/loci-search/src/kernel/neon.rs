@@ -2,7 +2,9 @@
 
 use std::arch::aarch64::*;
 
-use super::{Affine, CODE_STEP, Kernel, LANES, finish, scalar, split_block};
+use super::{
+    Affine, Bounds, CODE_STEP, Kernel, LANES, finish, prefetch_after, scalar, split_block,
+};
 
 pub const KERNEL: Kernel = Kernel { name: "neon", bounds, dot_f32, dot_i8 };
 
@@ -12,7 +14,7 @@ fn load(bytes: &[u8]) -> uint8x16_t {
     unsafe { vld1q_u8(bytes[..16].as_ptr()) }
 }
 
-fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut [f32; LANES]) -> f32 {
+fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut Bounds) -> i16 {
     let (codes, factors) = split_block(block);
     // SAFETY: NEON is always there, only `load` touches memory, and both types of the transmute
     // are 128 bytes of plain integers.
@@ -21,6 +23,7 @@ fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut [f32; LANES]) -
         for (codes, tables) in
             codes.chunks_exact(CODE_STEP * LANES).zip(tables.chunks_exact(CODE_STEP * 32))
         {
+            prefetch_after(codes);
             for quarter in 0..4 {
                 let mut bytes = vdupq_n_u8(0);
                 for step in 0..CODE_STEP {

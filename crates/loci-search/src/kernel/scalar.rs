@@ -1,13 +1,13 @@
-use super::{Affine, Kernel, LANES, finish, place_of_lane, split_block};
+use super::{Affine, Bounds, Kernel, LANES, finish, place_of_lane, split_block};
 
 pub const KERNEL: Kernel = Kernel { name: "scalar", bounds, dot_f32, dot_i8 };
 
 #[inline(always)]
-pub fn float(bytes: &[u8]) -> f32 {
+fn float(bytes: &[u8]) -> f32 {
     f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]])
 }
 
-fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut [f32; LANES]) -> f32 {
+fn bounds(block: &[u8], tables: &[u8], affine: Affine, out: &mut Bounds) -> i16 {
     let (codes, factors) = split_block(block);
     let mut sums = [0; LANES];
     for (bytes, tables) in codes.chunks_exact(LANES).zip(tables.chunks_exact(32)) {

@@ -30,25 +30,35 @@ fn shifted(bytes: &[u8], offset: usize) -> Vec<u8> {
 #[test]
 fn every_kernel_gives_the_oracles_bounds_exactly() {
     let mut noise = Noise(1);
-    let affine = Affine { base: 0.25, step: 0.003, offset: -1.5 };
     for code_bytes in (CODE_STEP..=64).step_by(CODE_STEP).chain([96, 192, 384, 1024]) {
         // The largest entries everywhere would show a sum that overflows.
         for saturated in [false, true] {
             let entry = |byte: u8| if saturated { TABLE_MAX } else { byte % (TABLE_MAX + 1) };
             let tables: Vec<u8> = noise.bytes(32 * code_bytes).into_iter().map(entry).collect();
-            let block =
-                [noise.bytes(LANES * code_bytes), stored(&noise.floats(2 * LANES))].concat();
-            let mut expected = [0.0; LANES];
+            let halves = noise.floats(2 * LANES).into_iter().map(|value| value.to_bits() >> 16);
+            let factors = halves.flat_map(|half| (half as u16).to_le_bytes()).collect();
+            let block = [noise.bytes(LANES * code_bytes), factors].concat();
+            // Small enough that few bounds are cut off at either end.
+            let affine = Affine { base: 0.25, step: 0.03 / code_bytes as f32, offset: -1.2 };
+            let mut expected = [0; LANES];
             scalar::KERNEL.bounds(&block, &tables, affine, &mut expected);
             for (offset, kernel) in (1..).zip(Kernel::available()) {
-                let mut actual = [0.0; LANES];
+                let mut actual = [0; LANES];
                 let best =
                     kernel.bounds(&shifted(&block, offset)[offset..], &tables, affine, &mut actual);
                 assert_eq!(actual, expected, "{} at {} bytes", kernel.name(), code_bytes);
-                assert_eq!(best, expected.iter().copied().fold(f32::MIN, f32::max));
+                assert_eq!(Some(&best), expected.iter().max());
             }
         }
     }
+}
+
+#[test]
+fn bounds_keep_the_order_of_scores_and_are_never_0() {
+    let scores = [f32::NEG_INFINITY, -2.0, -1.0, -1e-3, 0.0, 0.37, 1.0, 1.9999];
+    assert!(scores.map(bound_of).is_sorted() && bound_of(f32::NAN) == 1);
+    assert!(scores.iter().all(|&score| score_of(bound_of(score)) >= score));
+    assert_eq!([-9.0, 0.0, 1.0, 9.0].map(bound_of), [1, 16_384, 24_576, i16::MAX]);
 }
 
 #[test]

@@ -1,14 +1,14 @@
 //! The copy with one signed byte for each dimension.
 
+use super::nearest_byte;
+
 /// Appends a unit vector's bytes, and returns the value of one step.
 pub fn quantise(vector: &[f32], out: &mut Vec<u8>) -> f32 {
     // Without its sign, a float's bits order as the float does, and integers vectorise.
     let largest =
         f32::from_bits(vector.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0));
     let per_step = if largest > 0.0 { 127.0 / largest } else { 0.0 };
-    // Adding this leaves the nearest integer in the low bits, without a call to round.
-    const ROUNDER: f32 = 12_582_912.0;
-    out.extend(vector.iter().map(|value| (value * per_step + ROUNDER).to_bits() as u8));
+    out.extend(vector.iter().map(|value| nearest_byte(value * per_step)));
     largest / 127.0
 }
 

@@ -1,101 +1,114 @@
-//! The bounds of every scanned row, given back best first. Only each block's best is in the heap,
-//! so the rows that are never reached cost nothing beyond the scan.
+//! Picks the rows worth rescoring from the bounds of a scan, best first. It looks inside a block
+//! only if the block's best bound is high enough, so most rows cost nothing beyond the scan.
 
-use std::collections::BinaryHeap;
-use std::collections::binary_heap::PeekMut;
+use std::ops::RangeInclusive;
 
-use crate::kernel::{LANES, greatest};
+use crate::kernel::{Bounds, LANES};
 
-/// A bound's bits, made to order as it does, above its block's position, reversed so that ties go to the first.
-fn heap_key(bound: f32, position: usize) -> u64 {
-    let bits = bound.to_bits();
-    let ordered = if bits >> 31 == 0 { bits | 1 << 31 } else { !bits };
-    u64::from(ordered) << 32 | u64::from(!(position as u32))
+const BLOCKS_AHEAD: usize = 8;
+
+/// A block's bounds with 0, which is below every bound, for the rows that are not in `mask`.
+#[inline]
+pub fn masked(bounds: &Bounds, mask: u64) -> Bounds {
+    let mut kept = [0; LANES];
+    // Sixteen at a time, so that a lane's bit is as wide as its bound and the loop vectorises.
+    for part in 0..LANES / 16 {
+        let bits = (mask >> (16 * part)) as u16;
+        for lane in 0..16 {
+            let at = 16 * part + lane;
+            kept[at] = if bits & 1 << lane == 0 { 0 } else { bounds[at] };
+        }
+    }
+    kept
 }
 
-/// Keep one between queries: its buffers are reused.
-#[derive(Default)]
-pub struct Frontier {
-    bounds: Vec<[f32; LANES]>,
-    blocks: Vec<u32>,
-    /// The keys of the blocks added since the last `pop`, which are cheaper to order all at once.
-    added: Vec<u64>,
-    heap: BinaryHeap<u64>,
+/// A bound that at least `count` rows reach, or the rows of most blocks if there are few blocks.
+/// `best` has each block's greatest bound.
+pub fn bound_reached_by(best: &[i16], count: usize) -> i16 {
+    let count = count.min(best.len() - best.len() / 4).max(1);
+    // Counting vectorises, so a search by halves is quicker than any selection.
+    let reaching = |bound: i16| {
+        let count = |part: &[i16]| part.iter().map(|&best| u16::from(best >= bound)).sum::<u16>();
+        best.chunks(1 << 15).map(|part| usize::from(count(part))).sum::<usize>()
+    };
+    let try_bit = |bound: i16, bit: u32| {
+        if reaching(bound | 1 << bit) >= count { bound | 1 << bit } else { bound }
+    };
+    (0..15).rev().fold(0, try_bit).max(1)
 }
 
-impl Frontier {
-    pub fn clear(&mut self) {
-        self.blocks.clear();
-        self.added.clear();
-        self.heap.clear();
+/// The rows whose bounds are within `band`, best first, as bound and `position × 64 + lane`.
+/// `bounds_at` gives the bounds of the block at a position in `best`, and `expect` is told of each
+/// position a little earlier.
+pub fn rows_within(
+    best: &[i16],
+    band: RangeInclusive<i16>,
+    expect: impl Fn(usize),
+    mut bounds_at: impl FnMut(usize) -> Bounds,
+) -> Vec<(i16, u32)> {
+    let (low, high) = (*band.start().max(&1), *band.end());
+    // With no branch, which would go either way at random.
+    let (mut positions, mut count) = (vec![0; best.len()], 0);
+    for (position, &best) in best.iter().enumerate() {
+        positions[count] = position;
+        count += usize::from(best >= low);
     }
+    positions.truncate(count);
+    positions.iter().take(BLOCKS_AHEAD).for_each(|&position| expect(position));
+    let mut rows = Vec::with_capacity(2 * count);
+    for (at, &position) in positions.iter().enumerate() {
+        positions.get(at + BLOCKS_AHEAD).into_iter().for_each(|&position| expect(position));
+        let bounds = bounds_at(position);
+        let mut lanes =
+            pack_bits(&bounds.map(|bound| u8::from(low <= bound) & u8::from(bound <= high)));
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize;
+            rows.push((bounds[lane], (position * LANES + lane) as u32));
+            lanes &= lanes - 1;
+        }
+    }
+    rows.sort_unstable_by_key(|&(bound, row)| u64::from(!bound as u16) << 32 | u64::from(row));
+    rows
+}
 
-    /// Adds the rows of a block that are in `mask`. `fill` gives all 64 bounds and returns the
-    /// greatest; it may rule out a row with negative infinity.
-    #[inline]
-    pub fn add(&mut self, block: u32, mask: u64, fill: impl FnOnce(&mut [f32; LANES]) -> f32) {
-        let position = self.blocks.len();
-        if position == self.bounds.len() {
-            self.bounds.push([0.0; LANES]);
-        }
-        let bounds = &mut self.bounds[position];
-        let mut best = fill(bounds);
-        if mask != u64::MAX {
-            for (bounds, bits) in
-                bounds.chunks_exact_mut(32).zip([mask as u32, (mask >> 32) as u32])
-            {
-                for (lane, bound) in bounds.iter_mut().enumerate() {
-                    *bound = if bits & 1 << lane == 0 { f32::NEG_INFINITY } else { *bound };
-                }
-            }
-            best = greatest(bounds);
-        }
-        self.blocks.push(block);
-        self.added.push(heap_key(best, position));
-    }
+/// Eight bytes, each 0 or 1, as the bits of one.
+#[inline(always)]
+pub(super) fn pack_byte(flags: [u8; 8]) -> u8 {
+    (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
 
-    /// The row with the best bound, as `block × 64 + lane`, if that bound reaches `floor`.
-    #[inline]
-    pub fn pop(&mut self, floor: f32) -> Option<u32> {
-        self.heap.extend(self.added.drain(..));
-        loop {
-            let mut top = self.heap.peek_mut()?;
-            let position = !(*top as u32) as usize;
-            let bounds = &mut self.bounds[position];
-            let best = greatest(bounds);
-            let lane = bounds.iter().position(|&bound| bound == best);
-            match lane.filter(|_| best > f32::NEG_INFINITY) {
-                None => drop(PeekMut::pop(top)),
-                Some(_) if best < floor => return None,
-                Some(lane) => {
-                    bounds[lane] = f32::NEG_INFINITY;
-                    *top = heap_key(greatest(bounds), position);
-                    return Some(self.blocks[position] * LANES as u32 + lane as u32);
-                }
-            }
-        }
-    }
+/// 64 bytes, each 0 or 1, as the bits of a word.
+#[inline(always)]
+pub fn pack_bits(flags: &[u8; 64]) -> u64 {
+    u64::from_le_bytes(std::array::from_fn(|at| pack_byte(flags.as_chunks().0[at])))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernel::greatest;
 
     #[test]
-    fn gives_the_masked_rows_best_first_down_to_the_floor() {
+    fn gives_the_masked_rows_of_a_band_best_first() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let (mut frontier, mut expected) = (Frontier::default(), Vec::new());
-        for block in [3, 4, 9, 20] {
-            let bounds = [(); LANES].map(|()| rng.f32() * 2.0 - 1.0);
-            let mask = if block == 4 { u64::MAX } else { rng.u64(..) };
-            let kept = (0..LANES).filter(|&lane| mask >> lane & 1 == 1 && bounds[lane] >= -0.5);
-            expected.extend(kept.map(|lane| (bounds[lane], block * 64 + lane as u32)));
-            frontier.add(block, mask, |out| {
-                *out = bounds;
-                greatest(out)
-            });
+        let (mut blocks, mut expected) = (Vec::new(), Vec::new());
+        for position in 0..40 {
+            let bounds = [(); LANES].map(|()| rng.i16(1..));
+            let mask = [u64::MAX, 0, rng.u64(..)][position % 3];
+            let kept = (0..LANES).filter(|&lane| mask >> lane & 1 == 1);
+            expected.extend(kept.map(|lane| (bounds[lane], (position * LANES + lane) as u32)));
+            blocks.push(masked(&bounds, mask));
         }
-        expected.sort_by(|a, b| b.0.total_cmp(&a.0));
-        assert!(std::iter::from_fn(|| frontier.pop(-0.5)).eq(expected.iter().map(|row| row.1)));
+        expected.sort_by_key(|&(bound, row)| (-bound, row));
+        let best = Vec::from_iter(blocks.iter().map(greatest));
+        let mut sorted = best.clone();
+        sorted.sort_by_key(|&best| -best);
+        let cut = bound_reached_by(&best, 10);
+        assert_eq!((cut, bound_reached_by(&best, 999)), (sorted[9], 1));
+        let bands = [cut..=i16::MAX, i16::MIN..=cut - 1];
+        assert_eq!(
+            bands.map(|band| rows_within(&best, band, drop, |at| blocks[at])).concat(),
+            expected
+        );
     }
 }

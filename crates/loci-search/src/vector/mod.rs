@@ -14,9 +14,15 @@ mod rotation;
 
 pub use centre::{CentreChoice, choose_centre};
 pub use coarse::{coarse_error, quantise};
-pub use code::{Probe, block_size, clear_lane, write_lane};
-pub use frontier::Frontier;
+pub use code::{Probe, block_size, clear_lane, copy_lane, write_lane};
+pub use frontier::{bound_reached_by, masked, pack_bits, rows_within};
 pub use rotation::Rotation;
+
+/// The nearest integer, of which only the lowest byte is kept.
+#[inline(always)]
+fn nearest_byte(value: f32) -> u8 {
+    (value + crate::kernel::ROUNDER).to_bits() as u8
+}
 
 /// Sums `term` over pairs in a fixed order, so that what is stored is the same on every processor.
 #[inline]
@@ -33,10 +39,12 @@ fn sum_pairs(left: &[f32], right: &[f32], term: impl Fn(f32, f32) -> f32) -> f32
 
 /// The factor that gives a vector length 1, or 0 for a vector of zeros. `None` if a value is not finite.
 pub fn inverse_length(vector: &[f32]) -> Option<f64> {
-    let mut sums = [0.0f64; 8];
-    for chunk in vector.chunks(8) {
-        sums.iter_mut().zip(chunk).for_each(|(sum, &value)| *sum += f64::from(value).powi(2));
-    }
+    let (mut sums, (chunks, rest)) = ([0.0f64; 8], vector.as_chunks::<8>());
+    let mut add = |values: &[f32]| {
+        sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += f64::from(value).powi(2));
+    };
+    chunks.iter().for_each(|chunk| add(chunk));
+    add(rest);
     let length = sums.iter().sum::<f64>().sqrt();
     length.is_finite().then(|| if length > 0.0 { length.recip() } else { 0.0 })
 }

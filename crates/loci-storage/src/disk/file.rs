@@ -95,6 +95,11 @@ impl Disk for FileDisk {
         }
     }
 
+    #[cfg(target_os = "linux")]
+    fn start_writing(&mut self, bytes: std::ops::Range<u64>) {
+        system::start_writing(&self.file, bytes);
+    }
+
     fn try_lock(&mut self, lock: Lock, mode: LockMode) -> io::Result<bool> {
         system::try_lock(&self.file, FIRST_LOCK_BYTE + lock as u64, mode)
     }

@@ -9,6 +9,7 @@ pub mod simulated;
 mod system;
 
 use std::io;
+use std::ops::Range;
 
 pub use file::{Access, FileDisk};
 pub use memory::MemoryDisk;
@@ -76,6 +77,8 @@ pub trait Disk: Send {
     fn resize(&mut self, length: u64) -> io::Result<()>;
     /// Makes all earlier writes and resizes durable or, for [`Barrier::Name`], the file's name.
     fn sync(&mut self, barrier: Barrier) -> io::Result<()>;
+    /// A hint that these bytes will be synced, so the disk may as well start. It promises nothing.
+    fn start_writing(&mut self, _bytes: Range<u64>) {}
     /// Never waits: `false` means that someone else holds it.
     fn try_lock(&mut self, lock: Lock, mode: LockMode) -> io::Result<bool>;
     fn unlock(&mut self, lock: Lock) -> io::Result<()>;

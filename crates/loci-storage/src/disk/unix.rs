@@ -52,6 +52,14 @@ pub fn sync(file: &File) -> io::Result<()> {
     }
 }
 
+/// It waits for nothing, so it takes no error away from the sync that follows.
+#[cfg(target_os = "linux")]
+pub fn start_writing(file: &File, bytes: std::ops::Range<u64>) {
+    let (start, length) = (bytes.start as _, (bytes.end - bytes.start) as _);
+    // SAFETY: `file` keeps the descriptor open for the call.
+    unsafe { libc::sync_file_range(file.as_raw_fd(), start, length, libc::SYNC_FILE_RANGE_WRITE) };
+}
+
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     match File::open(folder).and_then(|folder| folder.sync_all()) {
         // Some file systems cannot sync a folder, and one may be writable without being readable.

@@ -106,14 +106,10 @@ impl Pager {
             write_pages(&mut *pager.disk, images)?;
             // A crash before this leaves the old header, whose log still covers every page written.
             pager.sync(Barrier::Checkpoint)?;
-            let images = std::mem::take(&mut pager.log.images);
-            let overwritten = images.keys().copied().collect();
+            // They are not cached: a long import would fill the cache with pages that it never reads.
+            let overwritten = pager.log.images.keys().copied().collect();
             let header = pager.header.next(pager.rng.u64(..), pager.log.end, Some(overwritten));
-            pager.publish(header)?;
-            images
-                .into_iter()
-                .for_each(|(number, page)| pager.cache.get_mut().insert(number, page));
-            Ok(())
+            pager.publish(header)
         })
     }
 

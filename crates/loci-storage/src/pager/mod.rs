@@ -8,12 +8,13 @@ mod allocate;
 mod backup;
 mod checkpoint;
 mod commit;
+mod deadline;
 mod journal;
 mod refresh;
 mod transaction;
 
-use std::cell::RefCell;
-use std::time::Duration;
+use std::cell::{Cell, RefCell};
+use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,7 +22,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::cache::Cache;
 use crate::header::Header;
 use crate::page::{out_of_range, seal, unseal};
-use crate::{Barrier, Disk, Error, Lock, PAGE_SIZE, Page, PageNo, Payload, Result, lock};
+use crate::{
+    Barrier, Disk, Error, Lock, PAGE_SIZE, Page, PageNo, Payload, Result, lock, page_list,
+};
 pub use transaction::Suspended;
 use transaction::Transaction;
 
@@ -106,6 +109,9 @@ impl Log {
     }
 }
 
+/// Where extents start, under the head of their region's list and their place in it.
+type Extents = RefCell<FxHashMap<(PageNo, u32), PageNo>>;
+
 pub struct Pager {
     disk: Box<dyn Disk>,
     config: Config,
@@ -118,6 +124,10 @@ pub struct Pager {
     /// Committed pages that the log does not hold.
     cache: RefCell<Cache>,
     read_buffer: RefCell<Vec<u8>>,
+    /// Of the revision beside it.
+    extents: (u64, Extents),
+    deadline: Option<Instant>,
+    ticks: Cell<u32>,
     changes: Changes,
     transaction: Option<Transaction>,
     wrote: bool,
@@ -137,6 +147,9 @@ impl Pager {
             journal: FxHashMap::default(),
             cache: RefCell::new(Cache::new(config.cache_pages)),
             read_buffer: RefCell::default(),
+            extents: Default::default(),
+            deadline: None,
+            ticks: Cell::new(0),
             changes: Changes::Everything,
             transaction: None,
             wrote: false,
@@ -154,7 +167,13 @@ impl Pager {
 
     /// Sees the latest commit, and keeps seeing just that until [`Pager::end_read`].
     pub fn begin_read(&mut self) -> Result<()> {
-        self.enter(Lock::Readers, self.config.busy_timeout)
+        if self.deadline.is_none() {
+            return self.enter(Lock::Readers, self.config.busy_timeout);
+        }
+        match self.enter(Lock::Readers, Duration::ZERO) {
+            Err(Error::Busy) => Err(Error::Overdue),
+            entered => entered,
+        }
     }
 
     pub fn end_read(&mut self) {
@@ -173,6 +192,9 @@ impl Pager {
             }
             let current = self.refresh(lock == Lock::Writer);
             if let Ok(true) = current {
+                if std::mem::replace(&mut self.extents.0, self.log.chain) != self.log.chain {
+                    self.extents.1.get_mut().clear();
+                }
                 return Ok(());
             }
             self.release(lock);
@@ -229,6 +251,19 @@ impl Pager {
     /// Forgets every cached page, so that the next reads test the disk.
     pub fn drop_cache(&mut self) {
         self.cache.get_mut().clear();
+        self.extents.1.get_mut().clear();
+    }
+
+    /// An entry of a region's list of extents. It is remembered, since a list only ever grows.
+    #[inline]
+    pub(crate) fn extent(&self, head: PageNo, extent: u32) -> Result<PageNo> {
+        let known = self.transaction.as_ref().map_or(&self.extents.1, |open| &open.extents);
+        if let Some(&first) = known.borrow().get(&(head, extent)) {
+            return Ok(first);
+        }
+        let first = page_list::entry(self, head, extent)?;
+        known.borrow_mut().insert((head, extent), first);
+        Ok(first)
     }
 
     #[inline]
@@ -239,6 +274,7 @@ impl Pager {
             return Ok(page);
         }
         self.check_bounds(number, 1)?;
+        self.tick()?;
         if let Some(page) = self.log.images.get(&number) {
             return Ok(page.clone());
         }
@@ -246,6 +282,7 @@ impl Pager {
         if let Some(page) = cache.get(number) {
             return Ok(page);
         }
+        self.allow_time(Duration::ZERO)?;
         let place = self.journal.get(&number).copied().unwrap_or(number);
         let page = read_page(&*self.disk, number, place)?;
         cache.insert(number, page.clone());
@@ -266,6 +303,7 @@ impl Pager {
         }
         let mut buffer = self.read_buffer.borrow_mut();
         for start in numbers.clone().step_by(RUN_PAGES) {
+            self.allow_time(Duration::ZERO)?;
             let pages = RUN_PAGES.min((numbers.end - start) as usize);
             if buffer.len() < pages * PAGE_SIZE {
                 buffer.resize(pages * PAGE_SIZE, 0);

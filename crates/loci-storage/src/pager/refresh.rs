@@ -1,5 +1,7 @@
 //! Catching up with other handles, under a lock that keeps the header still.
 
+use std::time::Duration;
+
 use rustc_hash::FxHashMap;
 
 use super::{Changes, Log, Pager, RUN_PAGES, journal};
@@ -165,6 +167,7 @@ impl Pager {
             if preamble.previous != self.log.chain || !(1..=room).contains(&preamble.pages) {
                 return Ok(());
             }
+            self.allow_time(Duration::ZERO)?;
             let mut record = vec![0; preamble.pages as usize * PAGE_SIZE];
             self.disk.read_at(place.offset(), &mut record)?;
             if !wal::is_intact(&record, self.log.chain) {

@@ -5,9 +5,13 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
-use super::{Pager, RUN_PAGES, read_page, write_pages};
+use super::{Extents, Pager, RUN_PAGES, read_page, write_pages};
 use crate::cache::Cache;
+use crate::page::seal;
 use crate::{Disk, Error, Lock, PAGE_SIZE, Page, PageNo, Payload, Result};
+
+/// After so many pages have gone straight to their places, the disk is told to start on them.
+const WRITEBACK_PAGES: u32 = 2_048;
 
 pub(super) struct Dirty {
     pub page: Page,
@@ -48,7 +52,10 @@ pub(super) struct Transaction {
     pub spill: Spill,
     /// Pages that were written out and read back.
     reread: RefCell<Cache>,
+    pub extents: Extents,
     edits: u64,
+    /// The disk has been told to start on the new pages before this one.
+    handed_over: PageNo,
     /// Whether anything may have been written past the committed end.
     pub wrote_past_end: bool,
     /// It erases something, which must leave the log too.
@@ -65,7 +72,9 @@ impl Transaction {
             dirty: FxHashMap::default(),
             spill: Spill::default(),
             reread: RefCell::new(Cache::new(dirty_pages)),
+            extents: Extents::default(),
             edits: 0,
+            handed_over: end,
             wrote_past_end: false,
             scrub: false,
             restarted: false,
@@ -194,6 +203,34 @@ impl Pager {
             transaction.write_out(disk, budget as u32, |_, dirty| dirty.edited_at <= median)?;
         }
         transaction.insert(number, page);
+        Ok(())
+    }
+
+    /// Gives consecutive pages new content. Once a transaction is too large for the log, new pages
+    /// go straight to their places, and never take up memory.
+    pub fn replace_run(&mut self, first: PageNo, payloads: &[Payload]) -> Result<()> {
+        self.check_bounds(first, payloads.len() as u32)?;
+        let numbers = (0..).map(|index| first.plus(index));
+        let large = self.header.fields.log_pages / 4;
+        let transaction = self.transaction.as_mut().expect("no write transaction is open");
+        if first < transaction.committed_end || first.0 - transaction.committed_end.0 <= large {
+            return (numbers.zip(payloads))
+                .try_for_each(|(number, payload)| self.replace(number, Page::copy_of(payload)));
+        }
+        let mut buffer = Vec::with_capacity(payloads.len() * PAGE_SIZE);
+        for (number, payload) in numbers.zip(payloads) {
+            transaction.dirty.remove(&number);
+            transaction.reread.get_mut().remove(number);
+            seal(number, payload, &mut buffer);
+        }
+        transaction.edits += 1;
+        transaction.wrote_past_end = true;
+        self.disk.write_at(first.offset(), &buffer)?;
+        if first > transaction.handed_over.plus(2 * WRITEBACK_PAGES) {
+            let start = transaction.handed_over;
+            transaction.handed_over = start.plus(WRITEBACK_PAGES);
+            self.disk.start_writing(start.offset()..transaction.handed_over.offset());
+        }
         Ok(())
     }
 
