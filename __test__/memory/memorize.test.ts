@@ -171,6 +171,25 @@ onEachBackend("memorize", (open) => {
     expect((await db.stats()).nodeCount).toBe(0);
   });
 
+  test("so is a long array that brings its vectors, and it keeps its place among the calls", async () => {
+    const { db } = await open();
+    const items = [...notes(4100)].map((note, i) => ({ ...note, embedding: [1, i] }));
+    const invalid = db.memorizeMany([...items, { content: "", embedding: [1, 0] }]);
+    expect((await expectCode(invalid, "INVALID_ARGUMENT")).message).toContain("Item 4100");
+    const stop = new AbortController();
+    const stopped = db.memorizeMany(items, { signal: stop.signal, onProgress: () => stop.abort() });
+    await expect(stopped).rejects.toMatchObject({ name: "AbortError" });
+
+    const [before, { ids }, after] = await Promise.all([
+      db.count(),
+      db.memorizeMany(items),
+      db.memorize("last", { embedding: [0, 1] }),
+    ]);
+    expect([before.total, ids.length]).toEqual([0, 4100]);
+    const { memories } = await db.list({ limit: 2, includeEmbedding: true });
+    expect(memories).toMatchObject([{ id: after.id }, { id: ids[4099], embedding: [1, 4099] }]);
+  });
+
   test("a stream commits as it goes, and may use the database and reuse its buffer", async () => {
     const { db } = await open({ embedder: null });
     const embedding = new Float32Array(2);

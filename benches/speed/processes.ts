@@ -6,7 +6,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { RecallHit, SearchHit } from "locidb";
-import { percentile, timed } from "../lib/timing.js";
+import { percentile } from "../lib/timing.js";
 import { COMMAND } from "../lib/workspace.js";
 import { type Bench, megabytes } from "./bench.js";
 import { matrixOf } from "./data.js";
@@ -21,20 +21,19 @@ function child(name: string): string {
 }
 
 function node(args: string[]): string {
-  return execFileSync(process.execPath, args, { encoding: "utf8" });
+  // Either would add the same delay to every start, and so flatter the ratios.
+  const env = { ...process.env, NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined };
+  return execFileSync(process.execPath, args, { encoding: "utf8", env });
 }
 
 /** The median times of two commands that take turns, and what the first printed. */
-async function alternate(runs: number, ours: string[], theirs: string[]) {
-  const times: [number[], number[]] = [[], []];
-  let output = "";
-  for (let run = 0; run < runs; run++) {
-    const { result, ms } = await timed(() => node(ours));
-    output = result;
-    times[0].push(ms);
-    times[1].push((await timed(() => node(theirs))).ms);
-  }
-  return { output, medians: times.map((all) => percentile(all, 50)) as [number, number] };
+function alternate(runs: number, ours: string[], theirs: string[]) {
+  const words = [runs, ours, theirs].map((word) => JSON.stringify(word));
+  const results: { times: number[]; output: string }[] = JSON.parse(
+    node([child("alternate.mjs"), ...words]),
+  );
+  const medians = results.map(({ times }) => percentile(times, 50)) as [number, number];
+  return { output: results[0]?.output ?? "", medians };
 }
 
 /** Three lines of the table. */
@@ -45,14 +44,14 @@ export async function measureProcesses(bench: Bench): Promise<void> {
   writeFileSync(one, matrixOf(queries.slice(0, 1)));
   writeFileSync(many, matrixOf([...queries, ...warmUps]));
 
-  const cold = await alternate(21, [child("search.mjs"), path, one, "1"], ["-e", "0"]);
+  const cold = alternate(21, [child("search.mjs"), path, one, "1"], ["-e", "0"]);
   const found = (JSON.parse(cold.output) as Served).hits.map(({ id }) => rowOf.get(id) ?? -1);
   const truth = await trueNearest(bench.rows, queries);
   assert.equal(recallAgainst(truth.slice(0, 1), [found]), 1);
   bench.within("New process: import, open, one `search`", cold.medians, "`node -e 0`", 3);
 
   const question = bench.glosses[0]?.content ?? "";
-  const shell = await alternate(
+  const shell = alternate(
     bench.quick ? 5 : 11,
     [COMMAND, "--db", path, "--json", "recall", question],
     [child("embed.mjs"), question],
@@ -66,7 +65,7 @@ export async function measureProcesses(bench: Bench): Promise<void> {
   );
 
   const served: Served = JSON.parse(node([child("search.mjs"), path, many, String(SERVED)]));
-  const bare = 1024 * Number(node(["-p", "process.resourceUsage().maxRSS"]));
+  const bare = Number(node(["-p", "process.memoryUsage.rss()"]));
   const work = "Peak memory while serving searches, above bare Node";
   bench.under(work, served.peakBytes - bare, 120e6, megabytes);
 }

@@ -5,9 +5,10 @@ import { bundle, isDeclaration, SOURCES, writeDist } from "../lib/bundle.mjs";
 import { ROOT } from "../lib/run.mjs";
 import { filesUnder } from "../lib/step.mjs";
 
-// Left alone, the bundler can put its helpers in a chunk that imports their users, which makes a
-// cycle. Any group makes it give them a chunk of their own.
-const outputOptions = { codeSplitting: { groups: [{ name: "helpers", test: /^\0rolldown/ }] } };
+// What `locidb` always loads is one chunk, since Node takes longer to find a module than to read
+// it. Having a group also keeps the bundler's helpers out of any chunk that imports their users.
+const library = { name: "library", test: /src-ts[\\/]index\.ts$/ };
+const outputOptions = { codeSplitting: { groups: [library] } };
 
 /**
  * The JavaScript: the library as ESM and CommonJS, and the command as ESM.

@@ -54,7 +54,10 @@ function writeReadyItems(
   const { store, handle } = context;
   const { embedder, callerModel: model } = handle.embedding;
   const isReady = (item: unknown): boolean =>
-    isRecord(item) && Boolean(item.embedding || !embedder) && !item.resolve && item.source === undefined;
+    isRecord(item) &&
+    Boolean(item.embedding || !embedder) &&
+    !item.resolve &&
+    item.source === undefined;
   const write = store.writeLazily?.bind(store);
   if (!write || items.length < BATCH.items || !items.every(isReady)) return undefined;
   const now = context.now();

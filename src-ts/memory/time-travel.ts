@@ -1,9 +1,9 @@
 // The store as it was, and how it changed.
 
 import { checkOptions, optional } from "../options.js";
-import type { StoredMemory } from "../store/records.js";
 import { checkTime } from "../time.js";
 import { afterWrites, type MemoryContext, selectScope } from "./context.js";
+import { collect } from "./job.js";
 import { listMemories } from "./listing.js";
 import { toMemory } from "./shape.js";
 import type { Memory, MemoryDiff } from "./types.js";
@@ -11,12 +11,13 @@ import { checkName, pageLimit } from "./values.js";
 
 const DEFAULT_TIMELINE = 100;
 
-function heldAt(
-  context: MemoryContext,
-  asOf: number,
-  scope: string | undefined,
-): Promise<StoredMemory[]> {
-  return listMemories(context, { filter: { scope, asOf }, orderBy: "timestamp", descending: true });
+async function heldAt({ store }: MemoryContext, asOf: number, scope?: string): Promise<Memory[]> {
+  const query = { filter: { scope, asOf }, orderBy: "timestamp", descending: true } as const;
+  const { items } = await collect(async (page) => {
+    const { items, cursor } = await store.list({ ...query, ...page });
+    return { items: items.map(toMemory), cursor };
+  });
+  return items;
 }
 
 /** See `LociDB.snapshot`. */
@@ -27,7 +28,7 @@ export async function snapshot(
 ): Promise<Memory[]> {
   const time = checkTime(asOf, "asOf");
   const scope = selectScope(context, checkOptions(options, ["scope"], "snapshot").scope);
-  return (await afterWrites(context, () => heldAt(context, time, scope))).map(toMemory);
+  return afterWrites(context, () => heldAt(context, time, scope));
 }
 
 /** See `LociDB.timeline`. */
@@ -66,7 +67,7 @@ export async function diff(
   };
 }
 
-function without(memories: StoredMemory[], others: StoredMemory[]): Memory[] {
+function without(memories: Memory[], others: Memory[]): Memory[] {
   const ids = new Set(others.map((memory) => memory.id));
-  return memories.filter((memory) => !ids.has(memory.id)).map(toMemory);
+  return memories.filter((memory) => !ids.has(memory.id));
 }

@@ -69,7 +69,10 @@ export interface NativeGraph {
   incidentEdges(node: number, route: NativeRoute): Rows;
   edgesBetween(nodes: number[]): Rows;
   neighbors(node: number, route: NativeRoute): Rows;
-  walk(start: number, depth: number, route: NativeRoute, order: "bfs" | "dfs" | "tree"): Rows;
+  /** Four rows for each node: its depth, id, labels and properties. */
+  walk(start: number, depth: number, route: NativeRoute, depthFirst: boolean): Rows;
+  /** Breadth first, with the edge that led to each node. */
+  tree(start: number, depth: number, route: NativeRoute): Rows;
   /** Empty if there is no path. */
   shortestPath(start: number, goal: number, route: NativeRoute): Rows;
   fetch(query: NativeQuery): Rows;

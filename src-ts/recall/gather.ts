@@ -30,7 +30,8 @@ export async function gather(store: MemoryStore, request: RankRequest): Promise<
     entities: [...new Set(entities)],
     allowEstimates: vectors.length > 0 && request.minSimilarity === undefined,
   });
-  return new Pool(question, vectors, set, lookupFor(store, set), request.now, entities.length);
+  const lookup = lookupFor(store, set, request.filter.scope);
+  return new Pool(question, vectors, set, lookup, request.now, entities.length);
 }
 
 async function queryVectors(question: Question, request: RankRequest): Promise<Float32Array[]> {

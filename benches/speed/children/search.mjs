@@ -7,10 +7,11 @@ const [path, vectorsPath, count] = process.argv.slice(2);
 const { buffer, byteOffset, length } = readFileSync(vectorsPath);
 const vectors = new Float32Array(buffer, byteOffset, length / 4);
 const db = await LociDB.open(path);
-let hits;
+let [hits, peakBytes] = [[], 0];
 for (let asked = 0; asked < Number(count); asked++) {
   const start = (384 * asked) % vectors.length;
   hits = await db.search(vectors.subarray(start, start + 384));
+  if (asked % 16 === 15) peakBytes = Math.max(peakBytes, process.memoryUsage.rss());
 }
-console.log(JSON.stringify({ hits, peakBytes: 1024 * process.resourceUsage().maxRSS }));
+console.log(JSON.stringify({ hits, peakBytes }));
 await db.close();

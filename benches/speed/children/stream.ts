@@ -17,9 +17,14 @@ function* items() {
   }
 }
 
+// `maxRSS` would start at the parent's.
+let peakBytes = 0;
+const sampler = setInterval(() => {
+  peakBytes = Math.max(peakBytes, process.memoryUsage.rss());
+}, 10);
 const db = await LociDB.open(path);
 const { result, ms } = await timed(() => db.memorizeMany(items()));
-const peakBytes = 1024 * process.resourceUsage().maxRSS;
+clearInterval(sampler);
 await db.close();
 writeFileSync(`${path}.ids`, result.ids.join("\n"));
 console.log(JSON.stringify({ ms, peakBytes }));

@@ -8,9 +8,13 @@ use napi::bindgen_prelude::{AsyncTask, Buffer, Float32Array};
 use napi::{Env, Task};
 use napi_derive::napi;
 
+use crate::allocator::release_free_memory;
 use crate::failure::{Failure, guarded};
 use crate::shared::{Shared, lock};
 use crate::store::{self, Answer, Message};
+
+/// A call that takes this long may have used a lot of memory, and will not notice giving it back.
+const LONG_CALL: Duration = Duration::from_millis(10);
 
 #[napi]
 #[derive(Default)]
@@ -117,10 +121,15 @@ impl Task for Call {
     fn compute(&mut self) -> napi::Result<Self::Output> {
         let (request, staged) =
             (std::mem::take(&mut self.request), std::mem::take(&mut self.staged));
-        Ok(match self.refused {
-            true => Err(Shared::inside_transaction()),
-            false => guarded(|| store::answer(&self.shared, &self.name, &request, staged)),
-        })
+        if self.refused {
+            return Ok(Err(Shared::inside_transaction()));
+        }
+        let start = Instant::now();
+        let answer = guarded(|| store::answer(&self.shared, &self.name, &request, staged));
+        if start.elapsed() > LONG_CALL {
+            release_free_memory();
+        }
+        Ok(answer)
     }
 
     fn resolve(&mut self, _: Env, output: Self::Output) -> napi::Result<Reply> {

@@ -1,5 +1,6 @@
 //! The Node.js addon: converts values, calls the core and maps errors.
 
+mod allocator;
 mod failure;
 pub mod graph;
 pub mod handle;
@@ -8,10 +9,6 @@ mod store;
 pub mod text;
 
 use napi_derive::napi;
-
-#[cfg(target_os = "linux")]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The version that the addon was built as, which the loader compares with the package's.
 #[napi]

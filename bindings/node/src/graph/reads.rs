@@ -107,7 +107,13 @@ impl GraphHandle {
     /// Four rows for each node: its depth, id, labels and properties. Walks give many, and
     /// JavaScript makes the objects around them quicker than it parses them.
     #[napi]
-    pub fn walk(&self, start: u32, depth: u32, route: RouteRequest, depth_first: bool) -> Result<Vec<String>> {
+    pub fn walk(
+        &self,
+        start: u32,
+        depth: u32,
+        route: RouteRequest,
+        depth_first: bool,
+    ) -> Result<Vec<String>> {
         let search = if depth_first { walk::depth_first } else { walk::breadth_first };
         self.read(|graph| {
             let mut rows = Rows::new();
@@ -128,7 +134,8 @@ impl GraphHandle {
         self.read(|graph| {
             let mut rows = Rows::new();
             for visit in walk::breadth_first(graph, NodeId(start), depth, &route.into())? {
-                let (node, edge) = (require_node(graph, visit.node)?, require_edge(graph, visit.edge)?);
+                let (node, edge) =
+                    (require_node(graph, visit.node)?, require_edge(graph, visit.edge)?);
                 rows.row().object(|json| {
                     reply::node(json.key("node"), &node);
                     reply::edge(json.key("edge"), &edge);

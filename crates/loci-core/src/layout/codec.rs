@@ -133,7 +133,10 @@ impl<'a> Decoder<'a> {
     }
 
     /// It reserves nothing, so a false count cannot exhaust memory.
-    pub fn list<T, C: Default + Extend<T>>(&mut self, decode: impl Fn(&mut Self) -> Option<T>) -> Option<C> {
+    pub fn list<T, C: Default + Extend<T>>(
+        &mut self,
+        decode: impl Fn(&mut Self) -> Option<T>,
+    ) -> Option<C> {
         if self.depth == DEEPEST_STORED {
             return None;
         }

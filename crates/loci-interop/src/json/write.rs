@@ -115,7 +115,8 @@ impl Writer {
         self.out.push('"');
         let is_special = |byte: u8| (byte == b'"') | (byte == b'\\') | (byte < 0x20);
         // Most text has nothing to escape, and a test that cannot stop early vectorises.
-        let (mut rest, escapes) = (text, text.bytes().fold(false, |any, byte| any | is_special(byte)));
+        let (mut rest, escapes) =
+            (text, text.bytes().fold(false, |any, byte| any | is_special(byte)));
         while escapes && let Some(at) = rest.bytes().position(is_special) {
             self.out.push_str(&rest[..at]);
             match rest.as_bytes()[at] {
