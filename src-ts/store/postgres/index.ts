@@ -1,5 +1,6 @@
 // The `MemoryStore` on PostgreSQL with pgvector. Each read is one statement, built in read/. Each
-// write is one call of a routine, defined in schema/, so no lock is held across a round trip.
+// write is one call of a routine, defined in schema/, so only a large one holds a lock across a
+// round trip.
 
 import { LociError } from "../../errors.js";
 import type { MemoryStore, StoreOptions } from "../memory-store.js";

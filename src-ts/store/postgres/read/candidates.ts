@@ -64,19 +64,11 @@ function statement(query: CandidateQuery): Sql {
     terms.map((_, index) => sql`count(*) FILTER (WHERE counts[${raw(index + 1)}] > 0)`),
     "bigint",
   );
-  const picks = query.picks.flatMap((each) => pick(each, query, ofRow) ?? []);
+  const picks = [
+    sql`SELECT 0::bigint AS sequence, NULL::text AS thread WHERE false`,
+    ...query.picks.flatMap((each) => pick(each, query, ofRow) ?? []),
+  ];
   const threadKey = filter.scope === undefined ? sql`scope_id::text || thread` : sql`thread`;
-  const isPicked = isAmong(sql`sequence`, sql`SELECT sequence FROM picked`);
-  const isChosen = isAmong(
-    sql`sequence`,
-    sql`SELECT sequence FROM picked UNION ALL SELECT unnest(sequences) FROM threads`,
-  );
-  const isSampled = isAmong(
-    sql`sequence`,
-    sql`
-      SELECT embedded[step * cardinality(embedded)::bigint / ${raw(COSINE_SAMPLE)} + 1]
-      FROM figures, generate_series(0, ${raw(COSINE_SAMPLE - 1)}) step`,
-  );
   return sql`
     WITH passing AS MATERIALIZED (
       SELECT sequence, word_count, vector_count, scope_id, occurred_at, ${threadKey} AS thread,
@@ -90,39 +82,61 @@ function statement(query: CandidateQuery): Sql {
           ${holders} AS holders, array_agg(sequence) FILTER (WHERE vector_count > 0) AS embedded
         FROM passing
       ) sums
-    ), picked AS MATERIALIZED (
-      ${join([sql`SELECT 0::bigint AS sequence, NULL::text AS thread WHERE false`, ...picks], " UNION ALL ")}
-    ), threads AS MATERIALIZED (
-      SELECT cardinality(members) AS size, holders, near.* FROM (
-        SELECT ARRAY(SELECT unnest(members) ORDER BY 1) AS members, holders, picks FROM (
-          SELECT array_agg(sequence) AS members, ${holders} AS holders,
-            array_agg(sequence) FILTER (WHERE ${isPicked}) AS picks
-          FROM passing WHERE ${isAmong(sql`thread`, sql`SELECT thread FROM picked`)} GROUP BY thread
-        ) unsorted OFFSET 0
-      ) whole, LATERAL (
-        SELECT array_agg(members[place]) AS sequences, array_agg(place - 1) AS positions FROM (
-          SELECT generate_series(-${neighbours}::integer, ${neighbours}::integer)
-            + width_bucket(pick, members) AS place
-          FROM unnest(picks) pick
-        ) around WHERE place BETWEEN 1 AND cardinality(members)
-      ) near
-    )
+    ), picked AS MATERIALIZED (${join(picks, " UNION ALL ")}),
+    threads AS MATERIALIZED (${pickedThreads(holders, neighbours)})
     SELECT total, mean_length AS "meanLength", to_json(holders) AS holders, spread.*, candidates.*,
       (SELECT json_agg(threads) FROM threads) AS threads
-    FROM figures, (
-      SELECT avg(cosine) AS "cosineMean", stddev_pop(cosine) AS "cosineDeviation"
-      FROM (SELECT (${ofRow})[1] AS cosine FROM passing m WHERE ${isSampled} OFFSET 0) sample
-    ) spread, (
-      SELECT replace(string_agg(id::text, ''), '-', '') AS ids,
-        to_json(array_agg(sequence)) AS sequences, to_json(array_agg(occurred_at)) AS "occurredAt",
-        to_json(array_agg(importance)) AS importance,
-        to_json(array_agg(access_count)) AS "accessCount", to_json(array_agg(word_count)) AS length,
-        to_json(array_agg(coalesce(array_position(${query.authors}::text[], author), 0) - 1)) AS author,
-        to_json(array_agg(${entityMatches(query.entities)})) AS "entityMatches",
-        json_agg(${ofRow}) AS cosines, json_agg(counts) AS counts
-      FROM (SELECT * FROM passing WHERE ${isChosen} ORDER BY sequence) m
-    ) candidates
+    FROM figures, (${spread(ofRow)}) spread, (${candidateColumns(query, ofRow)}) candidates
     WHERE ${all(...vectors.map((vector) => isAccepted(query.model, vector)))}`;
+}
+
+/** Each thread that has a pick, as a `Thread`. A pick's place in it is found by bisection. */
+function pickedThreads(holders: Sql, neighbours: number): Sql {
+  const isPicked = isAmong(sql`sequence`, sql`SELECT sequence FROM picked`);
+  return sql`
+    SELECT cardinality(members) AS size, holders, near.* FROM (
+      SELECT ARRAY(SELECT unnest(members) ORDER BY 1) AS members, holders, picks FROM (
+        SELECT array_agg(sequence) AS members, ${holders} AS holders,
+          array_agg(sequence) FILTER (WHERE ${isPicked}) AS picks
+        FROM passing WHERE ${isAmong(sql`thread`, sql`SELECT thread FROM picked`)} GROUP BY thread
+      ) unsorted OFFSET 0
+    ) whole, LATERAL (
+      SELECT array_agg(members[place]) AS sequences, array_agg(place - 1) AS positions FROM (
+        SELECT generate_series(-${neighbours}::integer, ${neighbours}::integer)
+          + width_bucket(pick, members) AS place
+        FROM unnest(picks) pick
+      ) around WHERE place BETWEEN 1 AND cardinality(members)
+    ) near`;
+}
+
+/** The mean and deviation of the cosine over the sample that `CandidateSet` defines. */
+function spread(cosines: Sql): Sql {
+  const isSampled = isAmong(
+    sql`sequence`,
+    sql`
+      SELECT embedded[step * cardinality(embedded)::bigint / ${raw(COSINE_SAMPLE)} + 1]
+      FROM figures, generate_series(0, ${raw(COSINE_SAMPLE - 1)}) step`,
+  );
+  return sql`
+    SELECT avg(cosine) AS "cosineMean", stddev_pop(cosine) AS "cosineDeviation"
+    FROM (SELECT (${cosines})[1] AS cosine FROM passing m WHERE ${isSampled} OFFSET 0) sample`;
+}
+
+/** The picks and their neighbours, as `Columns`. */
+function candidateColumns(query: CandidateQuery, cosines: Sql): Sql {
+  const isChosen = isAmong(
+    sql`sequence`,
+    sql`SELECT sequence FROM picked UNION ALL SELECT unnest(sequences) FROM threads`,
+  );
+  return sql`
+    SELECT replace(string_agg(id::text, ''), '-', '') AS ids,
+      to_json(array_agg(sequence)) AS sequences, to_json(array_agg(occurred_at)) AS "occurredAt",
+      to_json(array_agg(importance)) AS importance,
+      to_json(array_agg(access_count)) AS "accessCount", to_json(array_agg(word_count)) AS length,
+      to_json(array_agg(coalesce(array_position(${query.authors}::text[], author), 0) - 1)) AS author,
+      to_json(array_agg(${entityMatches(query.entities)})) AS "entityMatches",
+      json_agg(${cosines}) AS cosines, json_agg(counts) AS counts
+    FROM (SELECT * FROM passing WHERE ${isChosen} ORDER BY sequence) m`;
 }
 
 /**
