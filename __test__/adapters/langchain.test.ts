@@ -1,4 +1,5 @@
 import { BaseMemory } from "@langchain/core/memory";
+import { SystemMessage } from "@langchain/core/messages";
 import { ChatPromptTemplate, MessagesPlaceholder } from "@langchain/core/prompts";
 import { RunnablePassthrough } from "@langchain/core/runnables";
 import { MemorySaver } from "@langchain/langgraph";
@@ -39,6 +40,18 @@ describe("LociLangChainMemory", () => {
       { query: inputs.input, memoryIds: [id], response: REPLY },
     ]);
     expect(textsOf((await db.list()).memories)).toEqual([REPLY, inputs.input, FACT]);
+  });
+
+  it("keeps the other fields of an agent's system message", async () => {
+    const provider = await startProvider(REPLY);
+    const middleware = [new LociLangChainMemory(await openAt(":memory:")).middleware()];
+    const systemPrompt = new SystemMessage({ content: "Be brief.", name: "rules" });
+    const agent = createAgent({ model: chatOpenAI(provider.url), systemPrompt, middleware });
+    await agent.invoke({ messages: [{ role: "user", content: "Hello there" }] });
+    expect(provider.prompts[0]?.body.messages).toMatchObject([
+      { role: "system", name: "rules" },
+      {},
+    ]);
   });
 
   it("gives text under its key, nothing without input, and keeps all on clear", async () => {

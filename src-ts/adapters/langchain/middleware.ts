@@ -72,7 +72,6 @@ class Ending extends BaseCallbackHandler {
   }
 }
 
-/** The other fields stay, since one of them makes it a `developer` message for OpenAI. */
 function withMemory(system: SystemMessage, prompt: string): SystemMessage {
   const { id, name, additional_kwargs, response_metadata } = system;
   const content = Array.isArray(system.content)
