@@ -4,6 +4,7 @@
 const { parentPort, workerData } = require("node:worker_threads");
 
 /** @typedef {import("./session.js").ModelSetup} ModelSetup */
+/** @typedef {ModelSetup | Int32Array[]} Request */
 /** @typedef {import("./session.js").Reply} Reply */
 
 /** @type {typeof import("onnxruntime-node")} */
@@ -87,7 +88,7 @@ function unitSum(vectors, dimensions) {
 }
 
 /**
- * @param {ModelSetup | Int32Array[]} request
+ * @param {Request} request
  * @returns {Promise<Reply>}
  */
 async function answer(request) {
@@ -100,21 +101,21 @@ async function answer(request) {
 
 /**
  * Handles the requests one at a time, so that the replies keep their order.
- * @param {NodeJS.EventEmitter} source
- * @param {(request: ModelSetup | Int32Array[]) => Promise<void>} handle
+ * @param {(request: Request) => Promise<void>} handle
+ * @returns {(message: unknown) => void}
  */
-function serve(source, handle) {
+function inOrder(handle) {
   let queue = Promise.resolve();
-  source.on("message", (request) => {
-    queue = queue.then(() => handle(request));
-  });
+  return (message) => {
+    queue = queue.then(() => handle(/** @type {Request} */ (message)));
+  };
 }
 
 if (parentPort) {
   const port = parentPort;
   /** @type {import("./runner.js").Gate} */
   const { cell, states } = workerData;
-  serve(port, async (request) => {
+  const listener = inOrder(async (request) => {
     if (Atomics.compareExchange(cell, 0, states.idle, states.busy) !== states.idle) return;
     const reply = await answer(request);
     Atomics.compareExchange(cell, 0, states.busy, states.idle);
@@ -122,8 +123,10 @@ if (parentPort) {
     Atomics.notify(cell, 0);
     port.postMessage(reply);
   });
+  port.on("message", listener);
 } else {
   // Ctrl-C reaches every process of a terminal's group, and the parent may want to finish first.
   process.on("SIGINT", () => {}).on("disconnect", () => process.exit());
-  serve(process, async (request) => void process.send?.(await answer(request)));
+  const listener = inOrder(async (request) => void process.send?.(await answer(request)));
+  process.on("message", listener);
 }

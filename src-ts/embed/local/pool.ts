@@ -32,7 +32,10 @@ export class SessionPool {
     // Without it the work is only slower.
     session.ready.catch(() => {});
     const idle = setTimeout(() => {
-      if (session.pending > 0) return idle.refresh();
+      if (session.pending > 0) {
+        idle.refresh();
+        return;
+      }
       this.#spare = undefined;
       session.end();
     }, SPARE_IDLE_MS).unref();
