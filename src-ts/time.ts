@@ -2,6 +2,8 @@
 
 import { invalid, mustBe } from "./options.js";
 
+export const DAY_MS = 86_400_000;
+
 /** The earliest time that a `Date` can hold. */
 export const EARLIEST_TIME = -8.64e15;
 

@@ -5,10 +5,10 @@ import { LociError } from "../errors.js";
 import { describe, invalid, optional } from "../options.js";
 import type { Change, Outcome } from "../store/changes.js";
 import type { MemoryStore } from "../store/memory-store.js";
+import { inPages } from "../store/paging.js";
 import type { StoredMemory } from "../store/records.js";
 import type { CallOrder } from "./call-order.js";
 import { memoryNotFound } from "./ids.js";
-import { inPages } from "./job.js";
 import { checkName } from "./values.js";
 
 /** Where vectors come from. It never changes: `reembed` puts another in its place. */
@@ -48,7 +48,7 @@ export function afterWrites<Result>(
 }
 
 /** Writes changes atomically and ends the turn. `model` names what made their vectors. */
-export type Commit = (changes: readonly Change[], model?: string | null) => Promise<Outcome[]>;
+export type Commit = (changes: Iterable<Change>, model?: string | null) => Promise<Outcome[]>;
 
 /**
  * Runs a write in its turn: after the writes made before it, and with the later ones held back
@@ -61,7 +61,11 @@ export function inTurn<Result>(
   requireWritable(context);
   return context.handle.order.write(context.scope, (endTurn) =>
     work((changes, model = null) => {
-      const outcomes = context.store.write(changes, { now: context.now(), model });
+      const { store } = context;
+      const settings = { now: context.now(), model };
+      const outcomes = Array.isArray(changes)
+        ? store.write(changes, settings)
+        : (store.writeLazily?.(changes, settings) ?? store.write([...changes], settings));
       endTurn();
       return outcomes;
     }),

@@ -1,10 +1,9 @@
 // A caller's filter as the store takes it.
 
 import { checkOptions, invalid, isRecord, mustBe, optional } from "../options.js";
-import { DAY_MS } from "../recall/standing.js";
 import type { MetadataCondition, StoreFilter } from "../store/queries.js";
 import type { JsonValue } from "../store/records.js";
-import { checkTime, EARLIEST_TIME } from "../time.js";
+import { checkTime, DAY_MS, EARLIEST_TIME } from "../time.js";
 import { type MemoryContext, selectScope } from "./context.js";
 import { checkJson } from "./json.js";
 import { checkDays, checkFraction, checkName, checkNames, checkType } from "./values.js";

@@ -3,11 +3,11 @@
 import { embedTexts } from "../embed/embedder.js";
 import { checkBoolean, checkOptions, checkString, invalid, oneOf, optional } from "../options.js";
 import { type RankedMemory, type RankRequest, rank } from "../recall/index.js";
+import { collect } from "../store/paging.js";
 import type { StoredMemory } from "../store/records.js";
 import { afterWrites, fetchMemories, type MemoryContext } from "./context.js";
 import { buildFilter, FILTER_OPTIONS } from "./filter.js";
 import { isId } from "./ids.js";
-import { collect } from "./job.js";
 import { embeddingOf, toMemory, toMemoryWithEmbedding } from "./shape.js";
 import type { Memory, MemoryPage, RecallHit, SearchHit } from "./types.js";
 import {

@@ -1,7 +1,7 @@
 // How useful a store is likely to be, and what would make it more so.
 
 import { checkBoolean, checkOptions, optional } from "../options.js";
-import { DAY_MS } from "../recall/standing.js";
+import { DAY_MS } from "../time.js";
 import { scanPairs } from "./conflicts/index.js";
 import { afterWrites, type MemoryContext, selectScope } from "./context.js";
 import type { JobOptions } from "./inputs.js";

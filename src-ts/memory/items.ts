@@ -156,25 +156,6 @@ export function draftItemAt(
   }
 }
 
-/** Drafts every item of an array, leaving the event loop free. Vectors are borrowed. */
-export async function draftItems(
-  context: MemoryContext,
-  items: readonly unknown[],
-  signal?: AbortSignal,
-): Promise<AddMemory[]> {
-  const now = context.now();
-  const pacer = new Pacer();
-  const drafts: AddMemory[] = [];
-  for (let index = 0; index < items.length; index++) {
-    drafts.push(draftItemAt(context, items[index], index, now, true));
-    if (index % 16 === 15 && pacer.due) {
-      await pacer.pause();
-      throwIfAborted(signal);
-    }
-  }
-  return drafts;
-}
-
 /**
  * Fills in the vectors of the drafts that have none, and gives the model to write them under.
  * Equal texts are embedded once. Progress counts drafts.

@@ -2,14 +2,10 @@
 
 import { LociError } from "../errors.js";
 import { checkFunction, checkSignal, optional } from "../options.js";
-import type { Page } from "../store/queries.js";
 import type { JobOptions } from "./inputs.js";
 import type { Progress } from "./types.js";
 
 export const JOB_OPTIONS = ["onProgress", "signal"] as const;
-
-/** How many records to ask a store for at once, so that converting them holds nothing up. */
-export const PAGE_SIZE = 1000;
 
 const SLICE_MS = 4;
 
@@ -58,32 +54,5 @@ export class Pacer {
   async pause(): Promise<void> {
     await new Promise((resolve) => setImmediate(resolve));
     this.#since = performance.now();
-  }
-}
-
-export { pagesOf as pages } from "../store/copy.js";
-
-/** The first `limit` items of a listing, or all of them, fetched a page at a time. */
-export async function collect<Item>(
-  fetchPage: (page: { limit: number; cursor?: string }) => Promise<Page<Item>>,
-  { limit = Number.POSITIVE_INFINITY, cursor }: { limit?: number; cursor?: string } = {},
-): Promise<Page<Item>> {
-  const items: Item[] = [];
-  let next = cursor;
-  do {
-    const page = await fetchPage({
-      limit: Math.min(limit - items.length, PAGE_SIZE),
-      cursor: next,
-    });
-    for (const item of page.items) items.push(item);
-    next = page.cursor ?? undefined;
-  } while (next !== undefined && items.length < limit);
-  return { items, cursor: next ?? null };
-}
-
-/** Cuts a list into pages. */
-export function* inPages<Item>(items: readonly Item[]): Generator<Item[]> {
-  for (let start = 0; start < items.length; start += PAGE_SIZE) {
-    yield items.slice(start, start + PAGE_SIZE);
   }
 }

@@ -1,6 +1,7 @@
 // Edges between memories: making them, listing them and walking them.
 
 import { checkOptions, invalid, oneOf, optional } from "../options.js";
+import { collect, inPages } from "../store/paging.js";
 import type { LinkQuery, Page, StoreFilter } from "../store/queries.js";
 import type { StoredLink } from "../store/records.js";
 import {
@@ -14,7 +15,6 @@ import {
 } from "./context.js";
 import { checkMemoryId } from "./ids.js";
 import { DEFAULT_RELATIONSHIP } from "./items.js";
-import { collect, inPages } from "./job.js";
 import { listLinks, listMemories } from "./listing.js";
 import { toLink, toMemory } from "./shape.js";
 import type { Link, LinkPage, TraversalStep } from "./types.js";

@@ -1,9 +1,9 @@
 // Whole listings from a store, fetched a page at a time.
 
+import { collect } from "../store/paging.js";
 import type { EntryQuery, LinkQuery, ListQuery } from "../store/queries.js";
 import type { Entry, StoredLink, StoredMemory } from "../store/records.js";
 import type { MemoryContext } from "./context.js";
-import { collect } from "./job.js";
 
 /** The memories of a listing, up to its `limit`. */
 export async function listMemories(

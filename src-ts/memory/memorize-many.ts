@@ -2,9 +2,10 @@
 
 import { checkOptions, isRecord, mustBe } from "../options.js";
 import type { AddMemory, Outcome } from "../store/changes.js";
+import { inPages } from "../store/paging.js";
 import { type MemoryContext, requireWritable, started } from "./context.js";
 import type { JobOptions } from "./inputs.js";
-import { draftItemAt, draftItems } from "./items.js";
+import { draftItemAt } from "./items.js";
 import { checkJob, JOB_OPTIONS, Pacer, stoppedAfter, throwIfAborted } from "./job.js";
 import { writeDrafts } from "./memorize.js";
 import type { MemorizeManyResult } from "./types.js";
@@ -27,53 +28,53 @@ export async function memorizeMany(
   if (!Array.isArray(items)) return memorizeStream(context, items, job);
 
   const total = items.length;
+  const drafts = draftArray(context, items.slice(), job);
   // The last report comes before the write, so that a callback that throws leaves nothing stored.
-  const beforeWrite = (): void => job.onProgress?.({ done: total, total });
-  const own = items.slice();
-  const outcomes =
-    writeReadyItems(context, own, job.signal, beforeWrite) ??
-    writeDrafts(context, draftItems(context, own, job.signal), {
-      ...job,
-      beforeWrite: async () => beforeWrite(),
-    });
+  const beforeWrite = async (): Promise<void> => job.onProgress?.({ done: total, total });
+  const outcomes = await writeDrafts(context, drafts, { ...job, beforeWrite });
   const result: MemorizeManyResult = { ids: [], added: 0, unchanged: 0 };
-  tally(result, await outcomes);
+  const pacer = new Pacer();
+  for (const page of inPages(outcomes)) {
+    tally(result, page);
+    if (pacer.due) await pacer.pause();
+  }
   return result;
 }
 
 /**
- * Items that need nothing embedded or looked up are drafted as the store takes them, if it can do
- * that. Holding a hundred thousand drafts would stop the event loop for the garbage collector.
+ * Many items that need nothing embedded or looked up are drafted only as the store takes them.
+ * Holding a hundred thousand drafts would stop the event loop for the garbage collector.
  */
-function writeReadyItems(
+async function draftArray(
   context: MemoryContext,
   items: readonly unknown[],
-  signal: AbortSignal | undefined,
-  beforeWrite: () => void,
-): Promise<Outcome[]> | undefined {
-  const { store, handle } = context;
-  const { embedder, callerModel: model } = handle.embedding;
+  { signal }: JobOptions,
+): Promise<Iterable<AddMemory>> {
+  const now = context.now();
+  const embeds = context.handle.embedding.embedder !== null;
   const isReady = (item: unknown): boolean =>
     isRecord(item) &&
-    Boolean(item.embedding || !embedder) &&
+    (!embeds || Boolean(item.embedding)) &&
     !item.resolve &&
     item.source === undefined;
-  const write = store.writeLazily?.bind(store);
-  if (!write || items.length < BATCH.items || !items.every(isReady)) return undefined;
-  const now = context.now();
   function* drafts(): Generator<AddMemory> {
     for (let index = 0; index < items.length; index++) {
       throwIfAborted(signal);
       yield draftItemAt(context, items[index], index, now, true);
     }
-    beforeWrite();
-    throwIfAborted(signal);
   }
-  return handle.order.write(context.scope, (endTurn) => {
-    const outcomes = write(drafts(), { now: context.now(), model });
-    endTurn();
-    return outcomes;
-  });
+  const pacer = new Pacer();
+  let lazy = context.store.writeLazily !== undefined && items.length >= BATCH.items;
+  for (const page of lazy ? inPages(items) : []) {
+    lazy &&= page.every(isReady);
+    if (pacer.due) await pacer.pause();
+  }
+  if (lazy) return drafts();
+  const all: AddMemory[] = [];
+  for (const draft of drafts()) {
+    if (all.push(draft) % 16 === 0 && pacer.due) await pacer.pause();
+  }
+  return all;
 }
 
 function isSource(value: unknown): value is Source {

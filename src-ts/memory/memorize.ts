@@ -25,25 +25,27 @@ export interface WriteOptions extends JobOptions {
 
 /**
  * Embeds drafts and stores them atomically. Embedding starts at once, and the write waits its turn.
- * Gives one outcome for each draft.
+ * Gives one outcome for each draft. Drafts that are not an array go to the store unseen, so they
+ * must need no vector, `resolves` or source.
  */
 export function writeDrafts(
   context: MemoryContext,
-  drafted: readonly AddMemory[] | Promise<readonly AddMemory[]>,
+  drafted: readonly AddMemory[] | Promise<Iterable<AddMemory>>,
   options: WriteOptions = {},
 ): Promise<Outcome[]> {
   requireWritable(context);
   const { embedding } = context.handle;
   const prepared = started(
     (async () => {
-      const drafts = await drafted;
+      const given = await drafted;
+      const [drafts, unseen] = Array.isArray(given) ? [given as AddMemory[], null] : [[], given];
       const unembedded = drafts.filter((draft) => draft.vectors.length === 0);
-      return { drafts, unembedded, model: await embedDrafts(embedding, drafts, options) };
+      return { drafts, unseen, unembedded, model: await embedDrafts(embedding, drafts, options) };
     })(),
   );
   return inTurn(context, async (commit) => {
-    let { drafts, unembedded, model } = await prepared;
-    if (context.handle.embedding !== embedding && unembedded.length === drafts.length) {
+    let { drafts, unseen, unembedded, model } = await prepared;
+    if (!unseen && context.handle.embedding !== embedding && unembedded.length === drafts.length) {
       // A `reembed` made before this call has changed the model meanwhile.
       for (const draft of drafts) draft.vectors = [];
       model = await embedDrafts(context.handle.embedding, drafts, { signal: options.signal });
@@ -57,6 +59,7 @@ export function writeDrafts(
       );
     }
     throwIfAborted(options.signal);
+    if (unseen) return commit(unseen, model);
     return drafts.length === 0 ? [] : commitWithSources(context, commit, drafts, model);
   });
 }

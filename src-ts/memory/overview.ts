@@ -1,7 +1,7 @@
 // Figures about a database, which the store works out without handing over its memories.
 
 import { arrayOf, checkBoolean, checkOptions, numberIn, oneOf, optional } from "../options.js";
-import { DAY_MS } from "../recall/standing.js";
+import { DAY_MS } from "../time.js";
 import { afterWrites, type MemoryContext, requireWholeDatabase } from "./context.js";
 import { buildFilter, FILTER_OPTIONS } from "./filter.js";
 import { REEMBED_SETTING } from "./reembed.js";

@@ -1,21 +1,17 @@
 // A persona is a map of texts: one entry for each key, the database's own or a scope's.
 
+import { byCodePoint } from "../graph/text-order.js";
 import { checkString, isRecord, mustBe } from "../options.js";
 import type { Change } from "../store/changes.js";
 import type { Entry } from "../store/records.js";
 import { afterWrites, inTurn, type MemoryContext } from "./context.js";
 import { newId } from "./ids.js";
 import { listEntries } from "./listing.js";
-import { byCodePoint, oneLine } from "./text.js";
+import { oneLine } from "./text.js";
 import { checkName, checkText } from "./values.js";
 
 /** The entry that holds one persona value. A null scope is the database's own persona. */
-export function personaEntry(
-  scope: string | null,
-  key: string,
-  value: string,
-  timestamp: number,
-): Entry {
+function personaEntry(scope: string | null, key: string, value: string, timestamp: number): Entry {
   return { id: newId(), kind: "Persona", scope, key, timestamp, memoryIds: [], data: { value } };
 }
 

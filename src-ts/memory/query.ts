@@ -5,11 +5,11 @@ import { planOf } from "../mql/plan.js";
 import type { MemorizeStatement, RecallStatement } from "../mql/statement.js";
 import type { RankedMemory } from "../recall/index.js";
 import { dynamicImportance, standingOf } from "../recall/standing.js";
+import { PAGE_SIZE, pagesOf } from "../store/paging.js";
 import type { StoredMemory } from "../store/records.js";
 import { afterWrites, fetchMemories, type MemoryContext, selectScope } from "./context.js";
 import { ask, checkQuestion, type Question, touchHits } from "./find.js";
 import { draftItem } from "./items.js";
-import { PAGE_SIZE, pages } from "./job.js";
 import { LIMITS } from "./limits.js";
 import { writeDraft } from "./memorize.js";
 import { embeddingOf, roundHalfEven, toMemory } from "./shape.js";
@@ -75,7 +75,7 @@ async function newest(
   const listing = { filter, orderBy: "timestamp", descending: true } as const;
   const pageSize = Math.min(Math.max(limit, 100), PAGE_SIZE);
   const matches: Match[] = [];
-  for await (const memories of pages((page) => store.list({ ...listing, ...page }), pageSize)) {
+  for await (const memories of pagesOf((page) => store.list({ ...listing, ...page }), pageSize)) {
     for (const memory of memories.filter(test)) {
       matches.push({
         memory,

@@ -19,10 +19,3 @@ export function firstOf(text: string, length: number): string {
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ");
 }
-
-/** Sorts by code point, where the default order goes by UTF-16 unit. */
-export function byCodePoint(a: string, b: string): number {
-  let i = 0;
-  while (i < a.length && a.charCodeAt(i) === b.charCodeAt(i)) i++;
-  return (a.codePointAt(i) ?? -1) - (b.codePointAt(i) ?? -1);
-}

@@ -1,9 +1,9 @@
 // The store as it was, and how it changed.
 
 import { checkOptions, optional } from "../options.js";
+import { collect } from "../store/paging.js";
 import { checkTime } from "../time.js";
 import { afterWrites, type MemoryContext, selectScope } from "./context.js";
-import { collect } from "./job.js";
 import { listMemories } from "./listing.js";
 import { toMemory } from "./shape.js";
 import type { Memory, MemoryDiff } from "./types.js";

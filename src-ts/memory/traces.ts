@@ -31,7 +31,7 @@ const DEFAULT_LIMIT = 50;
 const checkMemoryIds = arrayOf(checkMemoryId);
 
 /** The entry that holds a trace. */
-export function traceEntry(trace: Omit<Trace, "timestamp"> & { timestamp: number }): Entry {
+function traceEntry(trace: Omit<Trace, "timestamp"> & { timestamp: number }): Entry {
   const { id, scope, timestamp, memoryIds, query, response, metadata } = trace;
   const data = { query, response, metadata };
   return { id, kind: "Trace", scope, key: null, timestamp, memoryIds, data };

@@ -1,9 +1,8 @@
 // Splits a statement's conditions into what a store can apply and a test for the rest.
 
-import { DAY_MS } from "../recall/standing.js";
 import type { MetadataCondition, StoreFilter } from "../store/queries.js";
 import type { MemoryFields } from "../store/records.js";
-import { EARLIEST_TIME } from "../time.js";
+import { DAY_MS, EARLIEST_TIME } from "../time.js";
 import type { Comparison, Condition, Literal, RecallStatement } from "./statement.js";
 
 type Test = (memory: MemoryFields) => boolean;

@@ -1,8 +1,8 @@
 // How much a memory matters whatever the question's words: the Python package's three terms.
 
 import type { StoredMemory } from "../store/records.js";
+import { DAY_MS } from "../time.js";
 
-export const DAY_MS = 86_400_000;
 export const DECAY_PER_DAY = 0.05;
 export const USAGE_SATURATION = 10;
 

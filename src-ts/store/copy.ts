@@ -2,10 +2,8 @@
 
 import type { Change } from "./changes.js";
 import type { MemoryStore } from "./memory-store.js";
-import type { Page, PageQuery } from "./queries.js";
+import { pagesOf } from "./paging.js";
 import type { Entry, EntryKind, StoredMemory } from "./records.js";
-
-const PAGE_SIZE = 1000;
 
 /** How many records of each sort were read. */
 export interface CopyCounts {
@@ -15,19 +13,6 @@ export interface CopyCounts {
   plainNodes: number;
   plainEdges: number;
   tombstones: number;
-}
-
-/** Follows a listing's cursors to its end. */
-export async function* pagesOf<Item>(
-  list: (page: PageQuery) => Promise<Page<Item>>,
-  limit = PAGE_SIZE,
-): AsyncGenerator<Item[]> {
-  let cursor: string | undefined;
-  do {
-    const page = await list({ limit, cursor });
-    yield page.items;
-    cursor = page.cursor ?? undefined;
-  } while (cursor !== undefined);
 }
 
 function copyOfMemory({ sequence: _, version, vectors = [], ...memory }: StoredMemory): Change {

@@ -1,7 +1,7 @@
 // Everything that a store holds, but for its vectors, by id and in the order of writing.
 
-import { pagesOf } from "../store/copy.js";
 import type { MemoryStore } from "../store/memory-store.js";
+import { pagesOf } from "../store/paging.js";
 import type { Page, PageQuery } from "../store/queries.js";
 import type {
   Entry,

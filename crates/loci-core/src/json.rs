@@ -94,6 +94,22 @@ pub(crate) fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tagged(pub Properties);
 
+impl Tagged {
+    /// Whether `JSON.parse` would change this value, or take it for a tag.
+    pub fn needs_tag(value: &Value) -> bool {
+        match value {
+            Value::Int(int) => int.unsigned_abs() >= 1 << 53,
+            Value::Float(float) => !float.is_finite() || float.fract() == 0.0,
+            Value::Map(entries) => Tagged::looks_like_a_tag(entries),
+            _ => false,
+        }
+    }
+
+    pub fn looks_like_a_tag(entries: &Properties) -> bool {
+        sole_tag(entries).is_some()
+    }
+}
+
 fn sole_tag(entries: &Properties) -> Option<(&str, &Value)> {
     let (key, value) = entries.first_key_value().filter(|_| entries.len() == 1)?;
     matches!(key.as_str(), "$int" | "$float" | "$map").then_some((key, value))
@@ -106,14 +122,12 @@ fn tag_each(entries: &Properties) -> Properties {
 fn tag(value: &Value) -> Value {
     let wrap = |tag: &str, inner| Value::Map(Properties::from([(tag.to_owned(), inner)]));
     match value {
-        Value::Int(int) if int.unsigned_abs() >= 1 << 53 => {
-            wrap("$int", Value::Text(int.to_string()))
-        }
-        Value::Float(float) if !float.is_finite() || float.fract() == 0.0 => {
+        Value::Int(int) if Tagged::needs_tag(value) => wrap("$int", Value::Text(int.to_string())),
+        Value::Float(float) if Tagged::needs_tag(value) => {
             wrap("$float", Value::Text(format!("{float:?}").replace("inf", "Infinity")))
         }
         Value::List(items) => Value::List(items.iter().map(tag).collect()),
-        Value::Map(entries) if sole_tag(entries).is_some() => {
+        Value::Map(entries) if Tagged::needs_tag(value) => {
             wrap("$map", Value::Map(tag_each(entries)))
         }
         Value::Map(entries) => Value::Map(tag_each(entries)),

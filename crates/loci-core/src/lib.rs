@@ -23,6 +23,7 @@ mod vectors;
 
 pub use database::{Database, Options};
 pub use error::{Error, Result};
+pub use json::Tagged;
 pub use loci_storage::{Config, Durability, Error as StorageError, FORMAT_VERSION};
 pub use record::{Direction, Edge, EdgeId, Node, NodeId, NodeKind, Uid};
 pub use records::{Adjacent, NewEdge, NodeParts, Prepared, Preparer};

@@ -54,7 +54,8 @@ impl Words {
 }
 
 pub fn encode(mut postings: Postings) -> Vec<u8> {
-    postings.sort_unstable_by_key(|(hash, posting)| (*hash, posting.document));
+    // By the hash alone, a common term's postings are set aside at once, and they are already in order.
+    postings.sort_by_key(|&(hash, _)| hash);
     let terms = || postings.chunk_by(|a, b| a.0 == b.0);
     let count = terms().count();
     let mut segment = Vec::with_capacity(4 + count * ENTRY + 4 * postings.len());

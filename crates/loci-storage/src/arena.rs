@@ -1,10 +1,11 @@
 //! A large run of bytes straight from the operating system, so that it goes back there when dropped.
 
 use std::ops::{Deref, DerefMut};
+use std::time::Duration;
 
 use memmap2::MmapMut;
 
-use crate::Result;
+use crate::{Pager, Result};
 
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -14,25 +15,32 @@ pub struct Arena {
     map: Option<MmapMut>,
     start: usize,
     length: usize,
+    is_settled: bool,
 }
 
 impl Arena {
     pub fn new(length: usize) -> Result<Arena> {
-        Ok(Arena { map: Some(MmapMut::map_anon(length)?), start: 0, length })
+        let is_settled = length < HUGE_PAGE || !cfg!(target_os = "linux");
+        Ok(Arena { map: Some(MmapMut::map_anon(length)?), start: 0, length, is_settled })
     }
 
-    /// For bytes that will nearly all be used, and often. Huge pages spare a reader most of its
-    /// page walks, but each is taken whole at the first touch.
-    pub fn with_huge_pages(length: usize) -> Result<Arena> {
-        if length < HUGE_PAGE {
-            return Arena::new(length);
-        }
-        let map = MmapMut::map_anon(length.next_multiple_of(HUGE_PAGE) + HUGE_PAGE)?;
+    /// Moves, once, to huge pages, which spare a reader most of its page walks. Only the first `used`
+    /// bytes are kept. That can take a while and makes them resident, so it is for bytes in heavy use.
+    #[inline]
+    pub fn settle(&mut self, pager: &Pager, used: usize) -> Result<()> {
+        if self.is_settled { Ok(()) } else { self.move_to_huge_pages(pager, used.min(self.length)) }
+    }
+
+    fn move_to_huge_pages(&mut self, pager: &Pager, used: usize) -> Result<()> {
+        pager.allow_time(Duration::from_secs(1))?;
+        let mut map = MmapMut::map_anon(self.length.next_multiple_of(HUGE_PAGE) + HUGE_PAGE)?;
         // Only a hint, which a kernel without huge pages refuses.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         let start = map.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-        Ok(Arena { map: Some(map), start, length })
+        map[start..][..used].copy_from_slice(&self[..used]);
+        *self = Arena { map: Some(map), start, length: self.length, is_settled: true };
+        Ok(())
     }
 }
 

@@ -11,6 +11,8 @@ use crate::{Arena, Changes, PAYLOAD, PageNo, Pager, Region, Result};
 /// It stays this small until it has missed often, so that one search costs little memory.
 const FIRST_PLACES: usize = 256;
 const MISSES_TO_GROW: usize = 2_048;
+/// Hits for each of its places, while at least half of what could be held is.
+const HITS_TO_SETTLE: usize = 16;
 const VACANT: u32 = u32::MAX;
 
 #[inline]
@@ -30,6 +32,7 @@ pub struct Mirror {
     /// For each place, the last page that was missed there and not kept.
     passed_over: Vec<u32>,
     misses: usize,
+    hits: usize,
     /// For bytes that are not side by side.
     joined: Vec<u8>,
 }
@@ -46,6 +49,7 @@ impl Mirror {
             places: FxHashMap::default(),
             passed_over: Vec::new(),
             misses: 0,
+            hits: 0,
             joined: Vec::new(),
         }
     }
@@ -97,6 +101,11 @@ impl Mirror {
         let held = self.indexes.get(place..=place + (last - first) as usize);
         let is_at = |(&held, index): (&u32, u64)| u64::from(held) == index;
         if held.is_some_and(|held| held.iter().zip(first..).all(is_at)) {
+            self.hits += 1;
+            let used = self.indexes.len().min(region.page_count() as usize);
+            if self.hits > HITS_TO_SETTLE * used && 2 * self.places.len() >= used {
+                self.bytes.settle(pager, used * PAYLOAD)?;
+            }
             return Ok(self.guess(offset, length));
         }
         self.read_missing(pager, region, offset, length)
@@ -161,7 +170,7 @@ impl Mirror {
         let places = places.min(self.most_places);
         if places > self.indexes.len() {
             *self = Mirror {
-                bytes: Arena::with_huge_pages(places * PAYLOAD)?,
+                bytes: Arena::new(places * PAYLOAD)?,
                 indexes: vec![VACANT; places],
                 numbers: vec![PageNo::NONE; places],
                 passed_over: vec![VACANT; places],

@@ -11,6 +11,7 @@ use crate::{PAGE_SIZE, PAYLOAD, Page, PageNo, Payload, layout};
 
 /// Differences are found a word at a time.
 const WORD: usize = 8;
+const LINE: usize = 64;
 
 layout! {
     pub struct Preamble {
@@ -63,14 +64,15 @@ pub fn encode<'a>(
 
 fn push_runs(old: &Payload, new: &Payload, out: &mut Vec<u8>) -> u16 {
     let differs = |at: usize| get::<u64>(old, at) != get::<u64>(new, at);
+    let same_line = |at: usize| {
+        let pairs = old[at..at + LINE].iter().zip(&new[at..at + LINE]);
+        pairs.fold(0, |bits, (old, new)| bits | (old ^ new)) == 0
+    };
     let (mut at, mut runs) = (0, 0);
     while at < PAYLOAD {
         // Most of a page is as it was, and a cache line compares as quickly as a word.
-        while old[at..]
-            .first_chunk::<64>()
-            .is_some_and(|line| Some(line) == new[at..].first_chunk())
-        {
-            at += 64;
+        while at + LINE <= PAYLOAD && same_line(at) {
+            at += LINE;
         }
         let start = at;
         while at < PAYLOAD && differs(at) {

@@ -12,10 +12,10 @@ import {
   type SearchItem,
   type SearchOperation,
 } from "@langchain/langgraph-checkpoint";
+import { byCodePoint } from "../../graph/text-order.js";
 import { checkJsonObject } from "../../memory/json.js";
 import { LIMITS, RecordSize } from "../../memory/limits.js";
 import type { LociDB } from "../../memory/locidb.js";
-import { byCodePoint } from "../../memory/text.js";
 import type { Memory } from "../../memory/types.js";
 import { checkName } from "../../memory/values.js";
 import { optional } from "../../options.js";

@@ -4,7 +4,7 @@ import type { Embedder } from "../../embed/embedder.js";
 import type { MemorizeItem } from "../../memory/inputs.js";
 import { LociDB } from "../../memory/locidb.js";
 import type { HealthReport, Memory, RecallHit } from "../../memory/types.js";
-import { DAY_MS } from "../../recall/standing.js";
+import { DAY_MS } from "../../time.js";
 import { type Walk, walkGraph } from "./walk.js";
 
 const DAYS_AGO = 6;

@@ -1,7 +1,7 @@
 // From one remark to a suggestion, by two walks through a small graph.
 
 import type { Graph } from "../../graph/graph.js";
-import { byCodePoint } from "../../memory/text.js";
+import { byCodePoint } from "../../graph/text-order.js";
 
 const REMARK = "I like coffee, and I am in Lisbon this week.";
 

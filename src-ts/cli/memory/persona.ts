@@ -1,6 +1,6 @@
+import { byCodePoint } from "../../graph/text-order.js";
 import type { ScopeOption } from "../../memory/inputs.js";
 import type { LociDB } from "../../memory/locidb.js";
-import { byCodePoint } from "../../memory/text.js";
 import { type Access, withDatabase } from "../database.js";
 import type { GlobalOptions } from "../program.js";
 import { textOrStdin } from "../stdin.js";

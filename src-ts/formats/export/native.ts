@@ -1,7 +1,7 @@
 // The native export: the Python package's document, with what it leaves out in further keys.
 
-import { pages } from "../../memory/job.js";
-import { byCodePoint } from "../../memory/text.js";
+import { byCodePoint } from "../../graph/text-order.js";
+import { pagesOf } from "../../store/paging.js";
 import type {
   EntryKind,
   JsonValue,
@@ -151,7 +151,7 @@ class Contents {
 
   async *#graph(kind: "node" | "edge"): AsyncGenerator<object> {
     if (this.#reach !== "database") return;
-    for await (const page of pages((page) => this.#selection.store.graphRecords(page))) {
+    for await (const page of pagesOf((page) => this.#selection.store.graphRecords(page))) {
       for (const record of page.filter((one) => one.kind === kind)) {
         const own =
           record.kind === "node"

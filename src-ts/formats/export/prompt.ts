@@ -1,11 +1,11 @@
 // The two exports that are meant to be pasted into a prompt, each within a budget of tokens.
 
+import { byCodePoint } from "../../graph/text-order.js";
 import { roundHalfEven } from "../../memory/shape.js";
-import { byCodePoint, firstOf, lengthOf, oneLine } from "../../memory/text.js";
+import { firstOf, lengthOf, oneLine } from "../../memory/text.js";
 import { invalid } from "../../options.js";
-import { DAY_MS } from "../../recall/standing.js";
 import type { StoredLink, StoredMemory } from "../../store/records.js";
-import { formatDay, formatSecond } from "../../time.js";
+import { DAY_MS, formatDay, formatSecond } from "../../time.js";
 import { CONTEXT_TITLE, escapeLines, SECTIONS, SNAPSHOT_TITLE } from "../text-layout.js";
 import { byImportance, linksOf, memoriesOf, type Selection } from "./selection.js";
 

@@ -1,5 +1,5 @@
-import { pages } from "../../memory/job.js";
 import type { MemoryStore } from "../../store/memory-store.js";
+import { pagesOf } from "../../store/paging.js";
 import type { StoreFilter } from "../../store/queries.js";
 import type { StoredLink, StoredMemory } from "../../store/records.js";
 
@@ -13,12 +13,13 @@ export interface Selection {
 /** The memories that pass, in the order of writing. */
 export async function* memoriesOf({ store, filter }: Selection): AsyncGenerator<StoredMemory> {
   const order = { orderBy: "sequence", descending: false } as const;
-  for await (const page of pages((page) => store.list({ filter, ...order, ...page }))) yield* page;
+  for await (const page of pagesOf((page) => store.list({ filter, ...order, ...page })))
+    yield* page;
 }
 
 /** The links among the memories that pass, in the order of creation. */
 export async function* linksOf({ store, filter }: Selection): AsyncGenerator<StoredLink> {
-  for await (const page of pages((page) => store.links({ within: filter, ...page }))) yield* page;
+  for await (const page of pagesOf((page) => store.links({ within: filter, ...page }))) yield* page;
 }
 
 /** The most important first, and then by id. */

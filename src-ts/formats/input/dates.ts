@@ -1,7 +1,7 @@
 // The spellings of a time that people, programs and spreadsheets use. No zone means UTC.
 
 import { DateTime } from "luxon";
-import { DAY_MS } from "../../recall/standing.js";
+import { DAY_MS } from "../../time.js";
 import { BadRecord } from "../readers/reader.js";
 
 /** How to read `03/04/05`: day, month or year first. */

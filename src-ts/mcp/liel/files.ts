@@ -1,11 +1,11 @@
 // liel's tools that read files.
 
 import { z } from "zod";
+import { EDGE_STRATEGIES, NODE_CONFLICT_POLICIES } from "../../graph/arguments.js";
 import { type Comparison, diff, manifest, mergePreview } from "../graph/files.js";
 import type { ServedGraph } from "../graph/read.js";
 import { Refusal } from "../graph/refusal.js";
 import type { Arguments, Tool } from "../tool.js";
-import { EDGE_STRATEGIES, NODE_POLICIES } from "../tools/files.js";
 import {
   defineLielTool,
   lielWindow,
@@ -69,7 +69,7 @@ export function lielFileTools(served: ServedGraph): Tool[] {
           ...comparisonOf(args),
           output: args.output_path || undefined,
           edgeStrategy: choice(args.edge_strategy, "edge_strategy", EDGE_STRATEGIES),
-          onNodeConflict: choice(args.on_node_conflict, "on_node_conflict", NODE_POLICIES),
+          onNodeConflict: choice(args.on_node_conflict, "on_node_conflict", NODE_CONFLICT_POLICIES),
         };
         return withOverflow(mergePreview(served, plan, lielWindow(args.cursor)));
       },

@@ -1,16 +1,12 @@
 // The tools that read graph files. Their reports are those of the commands of the same names.
 
 import { z } from "zod";
+import { EDGE_STRATEGIES, NODE_CONFLICT_POLICIES } from "../../graph/arguments.js";
 import { windowOf, withCursor } from "../budget.js";
 import { diff, manifest, mergePreview } from "../graph/files.js";
 import type { ServedGraph } from "../graph/read.js";
 import { defineTool, type Tool } from "../tool.js";
 import { anyObject, cursorIn, cursorOut, texts } from "./fields.js";
-
-/** What a merge does with an edge that the destination has. */
-export const EDGE_STRATEGIES = ["append", "idempotent"] as const;
-/** What a merge does with the properties of a node that the destination has. */
-export const NODE_POLICIES = ["keep_dst", "overwrite_from_src", "merge_props"] as const;
 
 const file = z.string().describe("A .loci or .liel file under the database's folder");
 const COMPARISON = {
@@ -56,7 +52,7 @@ export function fileTools(served: ServedGraph): Tool[] {
       input: {
         ...COMPARISON,
         edgeStrategy: z.enum(EDGE_STRATEGIES).optional(),
-        onNodeConflict: z.enum(NODE_POLICIES).optional(),
+        onNodeConflict: z.enum(NODE_CONFLICT_POLICIES).optional(),
       },
       output: {
         can_merge: z.boolean(),

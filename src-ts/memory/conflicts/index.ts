@@ -1,12 +1,13 @@
 // Conflicts are looked for among the similar pairs that the vector index gives, and only reported.
 
 import { checkOptions, optional } from "../../options.js";
+import { pagesOf } from "../../store/paging.js";
 import type { SimilarPair, SimilarPairsQuery } from "../../store/queries.js";
 import type { StoredMemory } from "../../store/records.js";
 import { formatDay } from "../../time.js";
 import { afterWrites, fetchMemories, type MemoryContext, selectScope } from "../context.js";
 import type { JobOptions } from "../inputs.js";
-import { checkJob, JOB_OPTIONS, Pacer, pages, throwIfAborted } from "../job.js";
+import { checkJob, JOB_OPTIONS, Pacer, throwIfAborted } from "../job.js";
 import { oldestFirst, roundHalfEven, toMemory } from "../shape.js";
 import type { Conflict, ConflictPage } from "../types.js";
 import { checkCosine, checkName, pageLimit } from "../values.js";
@@ -61,7 +62,10 @@ export async function* scanPairs(
   throwIfAborted(signal);
   const total = onProgress ? (await store.summarize({ filter: query.filter })).count : 0;
   let done = 0;
-  for await (const pairs of pages((page) => store.similarPairs({ ...query, ...page }), SCAN_STEP)) {
+  for await (const pairs of pagesOf(
+    (page) => store.similarPairs({ ...query, ...page }),
+    SCAN_STEP,
+  )) {
     yield pairs;
     done += SCAN_STEP;
     if (done < total) onProgress?.({ done, total });

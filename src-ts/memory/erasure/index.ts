@@ -5,9 +5,10 @@
 
 import { checkOptions, invalid } from "../../options.js";
 import type { Change } from "../../store/changes.js";
+import { inPages, pagesOf } from "../../store/paging.js";
 import type { Entry, StoredMemory } from "../../store/records.js";
 import { type Commit, inTurn, type MemoryContext, requireMemory, selectScope } from "../context.js";
-import { inPages, Pacer, pages } from "../job.js";
+import { Pacer } from "../job.js";
 import { listEntries } from "../listing.js";
 import { toTrace } from "../traces.js";
 import { despiteErasures } from "./retry.js";
@@ -60,7 +61,7 @@ async function clearCopies(
     traces.set(trace.id, trace);
   }
   const ofScope = { kind: "Trace", scope: memory.scope } as const;
-  for await (const page of pages((next) => context.store.entries({ ...ofScope, ...next }))) {
+  for await (const page of pagesOf((next) => context.store.entries({ ...ofScope, ...next }))) {
     for (const trace of page) if (quotes(trace, memory.content)) traces.set(trace.id, trace);
   }
 
@@ -103,7 +104,7 @@ async function surveyScope(context: MemoryContext, scope: string) {
   const query = { filter, orderBy: "sequence", descending: false } as const;
   const ids: string[] = [];
   const users = new Map<string, { trace: Entry; texts: string[] }>();
-  for await (const memories of pages((page) => context.store.list({ ...query, ...page }))) {
+  for await (const memories of pagesOf((page) => context.store.list({ ...query, ...page }))) {
     if (memories.length === 0) continue;
     const texts = new Map(memories.map((memory) => [memory.id, memory.content]));
     ids.push(...texts.keys());

@@ -4,11 +4,11 @@
 // members that remain. No model is called: an erasure must not depend on one being at hand.
 
 import type { Change } from "../../store/changes.js";
+import { pagesOf } from "../../store/paging.js";
 import type { ListQuery } from "../../store/queries.js";
 import type { MemoryFields, StoredLink, StoredMemory } from "../../store/records.js";
 import { fetchMemories, type MemoryContext } from "../context.js";
 import { newId } from "../ids.js";
-import { pages } from "../job.js";
 import { listLinks } from "../listing.js";
 import {
   DEFAULT_MAX_LENGTH,
@@ -110,7 +110,7 @@ export async function summariesSince(
     );
   };
   const found: StoredMemory[] = [];
-  const listing = pages((page) => store.list({ ...lastFirst(scope), ...page }), RECENT_PAGE);
+  const listing = pagesOf((page) => store.list({ ...lastFirst(scope), ...page }), RECENT_PAGE);
   for await (const memories of listing) {
     for (const memory of memories) {
       if (memory.sequence <= sequence) return found;

@@ -3,10 +3,9 @@
 // Every summary is written and embedded before anything is stored, and one write stores them all.
 
 import { checkFunction, checkOptions, integerFrom, optional } from "../../options.js";
-import { DAY_MS } from "../../recall/standing.js";
 import type { AddMemory, Change } from "../../store/changes.js";
 import type { MemoryFields } from "../../store/records.js";
-import { EARLIEST_TIME } from "../../time.js";
+import { DAY_MS, EARLIEST_TIME } from "../../time.js";
 import {
   afterWrites,
   fetchMemories,

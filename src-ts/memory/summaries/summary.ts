@@ -1,13 +1,12 @@
 // What a summary is: its heading, its fields, and its links to the memories it was made from.
 
-import { DAY_MS } from "../../recall/standing.js";
+import { byCodePoint } from "../../graph/text-order.js";
+import { inPages } from "../../store/paging.js";
 import type { MemoryFields } from "../../store/records.js";
-import { formatDay } from "../../time.js";
+import { DAY_MS, formatDay } from "../../time.js";
 import { fetchMemories, type MemoryContext } from "../context.js";
-import { inPages } from "../job.js";
 import { LIMITS } from "../limits.js";
 import { roundHalfEven } from "../shape.js";
-import { byCodePoint } from "../text.js";
 import { extract } from "./extract.js";
 
 /** The link from a summary to each of its members. Erasure follows it. */

@@ -1,7 +1,7 @@
 // Reads the periods that a question speaks of, in English and in UTC.
 
 import type { ParsedResult } from "chrono-node/en";
-import { DAY_MS } from "../standing.js";
+import { DAY_MS } from "../../time.js";
 import { mayHoldDate } from "./time-words.js";
 
 /** A stretch of time, from `from` up to `before`. */

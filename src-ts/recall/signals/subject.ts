@@ -1,10 +1,10 @@
 // Signals from whom and when the question is about. They raise a memory and never exclude one,
 // because the reading may be wrong.
 
+import { DAY_MS } from "../../time.js";
 import type { Pool } from "../pool.js";
 import { type NamedAuthor, speaksOf } from "../question/authors.js";
 import { tellsTime } from "../question/time-words.js";
-import { DAY_MS } from "../standing.js";
 
 /** People tell of a thing in the days after it. */
 const FADE_MS = 7 * DAY_MS;

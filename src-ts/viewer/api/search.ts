@@ -2,8 +2,7 @@
 
 import { type Filter, type LociDB, LociError, type Memory, type RecallHit } from "../../index.js";
 import { checkBoolean, optional } from "../../options.js";
-import { DAY_MS } from "../../recall/standing.js";
-import { checkTime } from "../../time.js";
+import { checkTime, DAY_MS } from "../../time.js";
 import type { Hit, Paged, Reads } from "../protocol.js";
 import { requireDatabase, type Subject } from "../subject.js";
 import { memoryCard } from "./cards.js";

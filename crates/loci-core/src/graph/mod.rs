@@ -2,7 +2,7 @@
 
 pub mod diff;
 pub mod edit;
-mod equality;
+pub(crate) mod equality;
 mod identity;
 pub mod merge;
 mod pack;

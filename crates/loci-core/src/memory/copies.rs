@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Outcome, Page, Paging, Status};
+use crate::graph::equality::same_properties;
 use crate::json::Tagged;
 use crate::layout::{Body, EdgeSlot, NodeSlot, State};
 use crate::{EdgeId, Error, NodeId, Properties, Reader, Result, Uid, Writer};
@@ -36,11 +37,6 @@ fn judge_copy(held_version: u64, version: Option<u64>, same: bool) -> (Status, b
         // Taking the higher version keeps copies that have met equal.
         version => (Status::Unchanged, version.is_some_and(|version| version > held_version)),
     }
-}
-
-/// NaN equals nothing, but a record that holds one is still a copy of itself.
-fn same_properties(left: &Properties, right: &Properties) -> bool {
-    left == right || format!("{left:?}") == format!("{right:?}")
 }
 
 impl Reader {

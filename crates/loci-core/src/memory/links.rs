@@ -78,9 +78,7 @@ impl Reader {
             ids.extend(self.find_memory(uid)?.map(|(id, _)| id.0));
         }
         ids.sort_unstable();
-        let mut set = IdSet::default();
-        ids.into_iter().for_each(|id| set.insert(id));
-        Ok(set)
+        Ok(IdSet::of_rising(&ids))
     }
 
     /// The edges in one direction of some nodes whose other end passes `accept`, by rising id.

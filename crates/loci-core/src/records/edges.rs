@@ -46,6 +46,18 @@ pub struct Adjacent {
 }
 
 impl Reader {
+    /// Every edge's id, those of which only a tombstone is left included.
+    pub(crate) fn edges_by_uid(&self) -> Result<FxHashMap<Uid, EdgeId>> {
+        let mut uids = FxHashMap::default();
+        for slot in self.edge_slots(0) {
+            let (id, slot) = slot?;
+            if slot.state != State::Vacant {
+                uids.insert(Uid(slot.uid), EdgeId(id));
+            }
+        }
+        Ok(uids)
+    }
+
     #[inline]
     pub(crate) fn edge_slot(&self, id: EdgeId) -> Result<EdgeSlot> {
         read_slot(&self.pager, self.meta.edges, self.meta.edge_slots, id.0)
@@ -168,14 +180,7 @@ impl Writer {
     /// transaction reads every edge's slot.
     pub fn find_edge(&mut self, uid: Uid) -> Result<Option<EdgeId>> {
         if self.batch.edge_uids.is_none() {
-            let mut uids = FxHashMap::default();
-            for slot in self.edge_slots(0) {
-                let (id, slot) = slot?;
-                if slot.state != State::Vacant {
-                    uids.insert(Uid(slot.uid), EdgeId(id));
-                }
-            }
-            self.batch.edge_uids = Some(uids);
+            self.batch.edge_uids = Some(self.edges_by_uid()?);
         }
         Ok(self.batch.edge_uids.as_ref().and_then(|uids| uids.get(&uid).copied()))
     }

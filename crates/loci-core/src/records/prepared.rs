@@ -7,7 +7,7 @@ use loci_search::vector::{Rotation, inverse_length};
 
 use crate::MAX_DIMENSIONS;
 use crate::memory::Change;
-use crate::vectors::{Encoded, encode};
+use crate::vectors::{Encoded, encode_measured};
 
 /// A memory's words and vectors, as the indexes take them.
 #[derive(Clone, Debug)]
@@ -28,9 +28,10 @@ impl Preparer {
     pub fn prepare(&mut self, change: &mut Change) {
         let Change::Add(add) = change else { return };
         let encode = |vector: &Vec<f32>| {
-            inverse_length(vector).filter(|_| (1..=MAX_DIMENSIONS).contains(&vector.len()))?;
+            let inverse =
+                inverse_length(vector).filter(|_| (1..=MAX_DIMENSIONS).contains(&vector.len()))?;
             self.rotation.fit(vector.len());
-            Some(encode(vector, &self.rotation))
+            Some(encode_measured(vector, inverse, &self.rotation))
         };
         add.prepared = add.vectors.iter().map(encode).collect::<Option<_>>().map(|vectors| {
             Prepared { words: Words::of(&add.memory.content, &mut self.analyzer), vectors }

@@ -1,8 +1,6 @@
 //! What searches keep in memory. The blocks of codes lie side by side, so that a scan streams
 //! through them: 56 bytes for each vector of 384 dimensions. A commit drops only what it changed.
 
-use std::time::Duration;
-
 use loci_search::kernel::LANES;
 use loci_search::vector::copy_lane;
 use loci_storage::bytes::get;
@@ -14,7 +12,7 @@ use crate::Result;
 use crate::layout::VectorMeta;
 
 const BLOCKS_PER_READ: usize = 64;
-const SCANS_BEFORE_HUGE_PAGES: usize = 16;
+const SCANS_TO_SETTLE: usize = 16;
 const NOT_LOADED: u32 = u32::MAX;
 /// 64 MiB of the 8-bit copies, and 16 MiB of the floats.
 const COARSE_PAGES: usize = 16_384;
@@ -26,8 +24,8 @@ pub struct Blocks {
     /// The size of a block's codes and factors.
     stride: usize,
     bytes: Arena,
-    /// How many blocks have been asked for, until `bytes` has moved to huge pages.
-    asked: Option<usize>,
+    /// How many blocks have been asked for.
+    asked: usize,
     /// For each block, its centre's number or `NOT_LOADED`.
     pub centre_numbers: Vec<u32>,
     pub owners: Vec<[u32; LANES]>,
@@ -108,7 +106,7 @@ impl Blocks {
         &mut self,
         pager: &Pager,
         vectors: &VectorMeta,
-        wanted: impl Iterator<Item = u32>,
+        wanted: impl ExactSizeIterator<Item = u32>,
     ) -> Result<()> {
         if vectors.block_count() as usize > self.centre_numbers.len() {
             // Growing starts again with nothing loaded, so it leaves room for a quarter more.
@@ -117,7 +115,10 @@ impl Blocks {
         if self.centres.is_empty() {
             self.centres = centres(pager, vectors)?;
         }
-        self.note_use(pager, wanted.size_hint().0)?;
+        self.asked += wanted.len();
+        if self.asked > SCANS_TO_SETTLE * self.centre_numbers.len() {
+            self.bytes.settle(pager, vectors.block_count() as usize * self.stride)?;
+        }
         let missing: Vec<u32> =
             wanted.filter(|&block| self.centre_numbers[block as usize] == NOT_LOADED).collect();
         let (records, mut buffer) = (vectors.blocks(), Vec::new());
@@ -138,27 +139,13 @@ impl Blocks {
         Ok(())
     }
 
-    /// Moves the codes to huge pages once they are scanned often. One search would not repay that.
-    fn note_use(&mut self, pager: &Pager, blocks: usize) -> Result<()> {
-        self.asked = self.asked.map(|asked| asked + blocks);
-        if self.asked > Some(SCANS_BEFORE_HUGE_PAGES * self.centre_numbers.len()) {
-            pager.allow_time(Duration::from_nanos(4 * self.bytes.len() as u64))?;
-            let mut bytes = Arena::with_huge_pages(self.bytes.len())?;
-            let loaded = self.centre_numbers.iter().rposition(|&number| number != NOT_LOADED);
-            let end = loaded.map_or(0, |last| (last + 1) * self.stride);
-            bytes[..end].copy_from_slice(&self.bytes[..end]);
-            (self.bytes, self.asked) = (bytes, None);
-        }
-        Ok(())
-    }
-
     fn with_room(vectors: &VectorMeta, count: usize) -> Result<Blocks> {
         let stride = vectors.blocks().size - BLOCK_HEAD;
         Ok(Blocks {
             dimensions: vectors.dimensions,
             stride,
             bytes: Arena::new(count * stride)?,
-            asked: Some(0),
+            asked: 0,
             centre_numbers: vec![NOT_LOADED; count],
             owners: vec![[0; LANES]; count],
             first_owners: vec![0; count],

@@ -65,7 +65,11 @@ pub struct Encoded {
 
 /// The values must be finite.
 pub fn encode(vector: &[f32], rotation: &Rotation) -> Encoded {
-    let inverse = vector::inverse_length(vector).unwrap_or(0.0);
+    encode_measured(vector, vector::inverse_length(vector).unwrap_or(0.0), rotation)
+}
+
+/// The same, given the factor that makes its length 1.
+pub fn encode_measured(vector: &[f32], inverse: f64, rotation: &Rotation) -> Encoded {
     if inverse != 0.0 && !(1e-15..1e15).contains(&inverse) {
         // Products with a vector of such a length would leave the range of floats.
         return encode(&vector::scaled(vector, inverse), rotation);

@@ -3,9 +3,7 @@
 use std::fmt::Write;
 
 use loci_core::graph::repr::push_float;
-use loci_core::{Properties, Value};
-
-const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
+use loci_core::{Properties, Tagged, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -103,7 +101,7 @@ impl Writer {
     pub fn integer(&mut self, number: impl Into<i64>) {
         let number = number.into();
         let mut buffer = itoa::Buffer::new();
-        if self.style == Style::Tagged && number.unsigned_abs() > MAX_SAFE_INTEGER {
+        if self.style == Style::Tagged && Tagged::needs_tag(&Value::Int(number)) {
             self.tag("$int", |writer| writer.text(buffer.format(number)));
         } else {
             self.literal(buffer.format(number));
@@ -142,9 +140,7 @@ impl Writer {
     }
 
     pub fn map(&mut self, entries: &Properties) {
-        let looks_like_a_tag = entries.len() == 1
-            && entries.keys().any(|key| matches!(key.as_str(), "$int" | "$float" | "$map"));
-        if self.style == Style::Tagged && looks_like_a_tag {
+        if self.style == Style::Tagged && Tagged::looks_like_a_tag(entries) {
             self.tag("$map", |writer| writer.members(entries));
         } else {
             self.members(entries);
@@ -176,7 +172,7 @@ impl Writer {
             _ => push_float(&mut digits, number),
         }
         self.non_finite |= !number.is_finite();
-        if self.style == Style::Tagged && (!number.is_finite() || number.fract() == 0.0) {
+        if self.style == Style::Tagged && Tagged::needs_tag(&Value::Float(number)) {
             self.tag("$float", |writer| writer.text(&digits));
         } else {
             self.literal(&digits);

@@ -2,14 +2,13 @@
 
 use std::collections::HashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{Action, Plan, Step};
 use crate::graph::equality::Fingerprint;
 use crate::graph::pack::is_link;
 use crate::graph::records::{edges, require_edge};
-use crate::layout::State;
-use crate::{Direction, Edge, EdgeId, NodeId, Reader, Result, Uid};
+use crate::{Direction, Edge, EdgeId, NodeId, Reader, Result};
 
 impl Plan {
     pub(super) fn add_edges(
@@ -31,11 +30,11 @@ impl Plan {
             if is_link(source, &edge)? {
                 let uids = match &mut uids {
                     Some(uids) => uids,
-                    empty => empty.insert(edges_by_uid(destination)?),
+                    empty => empty.insert(destination.edges_by_uid()?),
                 };
                 match uids.get(&edge.uid) {
-                    Some(None) => continue,
-                    Some(held) => existing = *held,
+                    Some(&held) if destination.edge(held)?.is_none() => continue,
+                    Some(&held) => existing = Some(held),
                     None => creation = Action::CreateWithUid,
                 }
             }
@@ -79,16 +78,4 @@ impl EqualEdges<'_> {
         let print = Fingerprint::of_edge(&edge.label, &edge.properties)?;
         Some(*self.newest.entry((ends, print)).or_insert(id))
     }
-}
-
-/// `None` for an edge that was removed.
-fn edges_by_uid(graph: &Reader) -> Result<FxHashMap<Uid, Option<EdgeId>>> {
-    let mut uids = FxHashMap::default();
-    for slot in graph.edge_slots(0) {
-        let (id, slot) = slot?;
-        if slot.state != State::Vacant {
-            uids.insert(Uid(slot.uid), slot.state.is_live().then_some(EdgeId(id)));
-        }
-    }
-    Ok(uids)
 }
