@@ -19,7 +19,8 @@ const DEFAULT_PATHS: Record<ExportFormat, string> = {
   native: "memory.loci.json",
   context_prompt: "memory.context.md",
   snapshot: "memory.snapshot.txt",
-  jsonl: "memory.jsonl",
+  // Not memory.jsonl, which is where the reference MCP memory server keeps its data.
+  jsonl: "memory.loci.jsonl",
   csv: "memory.csv",
 };
 

@@ -2,7 +2,7 @@
 //! `n` is record `n` of the exact and coarse regions, and lane `n % 64` of block `n / 64` of the codes.
 //!
 //! - Exact: the factor that gives it length 1, then the floats as they were given.
-//! - Coarse: the owner's next slot, the value of a step, then a byte for each dimension.
+//! - Coarse: the owner's next slot, the value of a step, then a byte for each rotated value.
 //! - A block: its centre's number, the 64 owners' ids (0 for a free lane), then the codes.
 //! - A centre: the block whose mean it is, then its floats. Centre 0 is the origin, and is not stored.
 
@@ -83,10 +83,11 @@ pub fn encode_measured(vector: &[f32], inverse: f64, rotation: &Rotation) -> Enc
         .zip(vector)
         .for_each(|(bytes, value)| *bytes = value.to_le_bytes());
     let unit: Vec<f32> = vector.iter().map(|value| value * inverse as f32).collect();
-    let mut coarse = Vec::with_capacity(CoarseHead::SIZE + vector.len());
+    let rotated = rotation.apply(&unit);
+    let mut coarse = Vec::with_capacity(CoarseHead::SIZE + rotated.len());
     coarse.resize(CoarseHead::SIZE, 0);
-    CoarseHead { next: 0, step: vector::quantise(&unit, &mut coarse) }.encode(&mut coarse);
-    Encoded { exact, coarse, rotated: rotation.apply(&unit) }
+    CoarseHead { next: 0, step: vector::quantise(&rotated, &mut coarse) }.encode(&mut coarse);
+    Encoded { exact, coarse, rotated }
 }
 
 /// Records of one size, end to end in a region.
@@ -127,7 +128,7 @@ impl VectorMeta {
     }
 
     fn coarse(&self) -> Records {
-        Records { region: self.coarse, size: CoarseHead::SIZE + self.dimensions as usize }
+        Records { region: self.coarse, size: CoarseHead::SIZE + self.width() }
     }
 
     fn blocks(&self) -> Records {

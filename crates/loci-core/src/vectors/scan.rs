@@ -45,14 +45,9 @@ struct Piece<'a> {
 
 impl Scan {
     /// For so many blocks. `bounds` is a buffer to use again.
-    pub fn new(reader: &Reader, query: &[f32], blocks: usize, mut bounds: Vec<Bounds>) -> Scan {
+    pub fn new(rotated: &[f32], blocks: usize, mut bounds: Vec<Bounds>) -> Scan {
         bounds.resize(blocks, [0; LANES]);
-        Scan {
-            rotated: reader.rotation().apply(query),
-            probes: Vec::new(),
-            best: vec![0; blocks],
-            bounds,
-        }
+        Scan { rotated: rotated.to_vec(), probes: Vec::new(), best: vec![0; blocks], bounds }
     }
 
     /// Scans those of the blocks, which must be loaded and rising, that it has not yet.

@@ -31,6 +31,8 @@ struct Query<'a> {
     reader: &'a Reader,
     /// Of length 1, or all zeros.
     unit: Vec<f32>,
+    /// Empty while the database has no vector to give the rotation its size.
+    rotated: Vec<f32>,
 }
 
 /// A row to rescore.
@@ -79,7 +81,8 @@ impl Reader {
     /// Checks a query's vector as a stored one is checked.
     pub(crate) fn searcher(&self, query: &[f32], model: Option<&str>) -> Result<Searcher<'_>> {
         let unit = vector::scaled(query, self.check_vector(query, model)?);
-        Ok(Searcher { query: Query { reader: self, unit }, scan: None })
+        let rotated = self.dimensions().map_or(Vec::new(), |_| self.rotation().apply(&unit));
+        Ok(Searcher { query: Query { reader: self, unit, rotated }, scan: None })
     }
 }
 
@@ -109,7 +112,7 @@ impl Searcher<'_> {
                 blocks.load(&reader.pager, &vectors, masks.iter().map(|&(block, _)| block))?;
                 let scan = self.scan.get_or_insert_with(|| {
                     let spare = std::mem::take(&mut scanner.spare_bounds);
-                    Scan::new(reader, &query.unit, vectors.block_count() as usize, spare)
+                    Scan::new(&query.rotated, vectors.block_count() as usize, spare)
                 });
                 let masks = owned_before(blocks, masks, wanted.before);
                 scan.cover(reader, scanner, blocks, &masks)?;
@@ -117,7 +120,7 @@ impl Searcher<'_> {
             }
             Masks::Rows(scattered) => match scattered.packed(reader, blocks)? {
                 Some(Packed { blocks, masks, slots }) => {
-                    let mut scan = Scan::new(reader, &query.unit, masks.len(), Vec::new());
+                    let mut scan = Scan::new(&query.rotated, masks.len(), Vec::new());
                     let masks = owned_before(blocks, masks, wanted.before);
                     scan.cover(reader, scanner, blocks, &masks)?;
                     let slot_of = |place: u32| slots[place as usize];
@@ -285,7 +288,7 @@ impl Query<'_> {
             mirror.read(&reader.pager, records.region, records.offset(slot), records.size)?;
         let step = CoarseHead::decode(bytes).step;
         Ok((
-            step * reader.machine.kernel.dot_i8(&self.unit, &bytes[CoarseHead::SIZE..]),
+            step * reader.machine.kernel.dot_i8(&self.rotated, &bytes[CoarseHead::SIZE..]),
             coarse_error(step),
         ))
     }

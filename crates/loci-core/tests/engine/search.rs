@@ -112,6 +112,15 @@ fn clusters_of_near_copies_together_or_scattered() {
 }
 
 #[test]
+fn near_copies_with_few_distinct_values() {
+    assert_recall("few values", 3_000, 3_000, |rng, _| {
+        let mut values = Vec::from_iter((0..384).map(|at| (at % 2 * 4) as f32));
+        (0..4).for_each(|_| values[rng.usize(..384)] += 0.5 * f32::from(rng.u8(1..5)));
+        values
+    });
+}
+
+#[test]
 fn a_store_that_drifts() {
     let [start, end] = [1, 2].map(|seed| gaussian(&mut Rng::with_seed(seed), 96));
     assert_recall("drift", 10_000, 100, |rng, index| {

@@ -1,4 +1,5 @@
-//! The copy with one signed byte for each dimension.
+//! The copy with one signed byte for each dimension. It is of the rotated vector, whose rounding
+//! errors are independent. Those of a vector with few distinct values would add up.
 
 use super::nearest_byte;
 
