@@ -17,6 +17,14 @@ function items(count: number, fields: (index: number) => Partial<MemorizeItem>):
 }
 
 describe("a large store", () => {
+  test("ids that are made in bulk are UUIDs, and eight digits tell nearly all apart", async () => {
+    const { db } = await openFresh(FILE, { embedder: null });
+    const { ids } = await db.memorizeMany(items(5000, () => ({})));
+    for (const id of ids) expect(id).toMatch(/^[0-9a-f]{12}4[0-9a-f]{3}[89ab][0-9a-f]{15}$/);
+    expect(new Set(ids).size).toBe(5000);
+    expect(new Set(ids.map((id) => id.slice(0, 8))).size).toBeGreaterThan(4990);
+  });
+
   test("five rows that match a filter are found among 50,000 closer rows", async () => {
     const { db } = await openFresh(FILE, { embedder: null });
     const wanted = { scope: "s", entities: ["rare"], author: "Ada", metadata: { rare: true } };

@@ -8,7 +8,8 @@ export async function openLance(rows: Rows): Promise<Searcher> {
   const path = await kept(`lancedb-${versionOf("@lancedb/lancedb")}-${rows.name}`, async (path) => {
     const records = [...batchesOf(rows, rows.count)].flat().map(({ row, embedding }) => ({
       row,
-      part: row % GROUPS,
+      // A number would become a float column, which takes no bitmap index.
+      part: String(row % GROUPS),
       vector: Array.from(embedding),
     }));
     const table = await (await connect(path)).createTable("glosses", records);
@@ -34,7 +35,7 @@ export async function openLance(rows: Rows): Promise<Searcher> {
   return {
     name: "LanceDB",
     everywhere: (ef) => searching(ef, (query) => query),
-    inGroups: (ef) => searching(ef, (query, at) => query.where(`part = ${at % GROUPS}`)),
+    inGroups: (ef) => searching(ef, (query, at) => query.where(`part = '${at % GROUPS}'`)),
     close: () => table.close(),
   };
 }
