@@ -9,7 +9,7 @@ import { recallAgainst, type Truth } from "./truth.js";
 const ROUND = 100;
 /** A slow contestant stops after the round in which it has had this long. */
 const PATIENCE_MS = 4_000;
-const WARM_UP_MS = 1_000;
+const WARM_UP_MS = 3_000;
 
 /** How one contestant did. */
 export interface Result extends Latency {

@@ -3,6 +3,8 @@ import { batchesOf, GROUPS, type Rows, TOP_K } from "../data.js";
 import { kept, versionOf } from "../kept.js";
 import { HNSW, runner, type Searcher } from "./searcher.js";
 
+const REFINED = 2;
+
 /** LanceDB's HNSW over 8-bit vectors, refined from the floats. */
 export async function openLance(rows: Rows): Promise<Searcher> {
   const path = await kept(`lancedb-${versionOf("@lancedb/lancedb")}-${rows.name}`, async (path) => {
@@ -27,7 +29,13 @@ export async function openLance(rows: Rows): Promise<Searcher> {
   const searching = (ef: number, narrow: (query: VectorQuery, at: number) => VectorQuery) =>
     runner({
       ask({ embedding }, at) {
-        const query = table.vectorSearch(embedding).distanceType("dot").ef(ef).refineFactor(2);
+        // It refuses an effort below the number of rows that it refines.
+        const effort = Math.max(ef, REFINED * TOP_K);
+        const query = table
+          .vectorSearch(embedding)
+          .distanceType("dot")
+          .ef(effort)
+          .refineFactor(REFINED);
         return narrow(query, at).select(["row", "_distance"]).limit(TOP_K).toArray();
       },
       rowsOf: (records) => records.map(({ row }) => row),
