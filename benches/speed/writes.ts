@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { closeSync, fdatasyncSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { LociDB } from "locidb";
+import { LociDB, type MemorizeItem } from "locidb";
 import { printTable } from "../lib/report.js";
 import { percentile, timed } from "../lib/timing.js";
 import { type Bench, duration, longestHold, megabytes } from "./bench.js";
@@ -15,7 +15,14 @@ import { race } from "./race.js";
 const LOADS = 3;
 const SQLITE = "SQLite, sqlite-vec and FTS5";
 
-/** Each load is from opening a new file until it is closed, and the median of a few counts. */
+/** A load is from opening a new file until it is closed. */
+async function loadInto(path: string, items: MemorizeItem[]): Promise<void> {
+  const db = await LociDB.open(path);
+  assert.equal((await db.memorizeMany(items)).added, items.length);
+  await db.close();
+}
+
+/** The median of a few loads counts. */
 export async function measureWrites(bench: Bench): Promise<void> {
   const items = [...bench.rows];
   const [path, sqlitePath] = [join(bench.folder, "load.loci"), join(bench.folder, "load.sqlite")];
@@ -24,13 +31,7 @@ export async function measureWrites(bench: Bench): Promise<void> {
   for (let run = 0; run < LOADS; run++) {
     sqlite?.close();
     for (const file of [path, sqlitePath]) rmSync(file, { force: true });
-    const load = await timed(() =>
-      longestHold(async () => {
-        const db = await LociDB.open(path);
-        assert.equal((await db.memorizeMany(items)).added, items.length);
-        await db.close();
-      }),
-    );
+    const load = await timed(() => longestHold(() => loadInto(path, items)));
     ours.push(load.ms);
     holds.push(load.result);
     const peer = await timed(() => {
@@ -59,9 +60,9 @@ export async function measureIndexedLoad(bench: Bench): Promise<void> {
   const items = [...bench.rows];
   const ours: number[] = [];
   for (let run = 0; run < LOADS; run++) {
-    const { result, ms } = await timed(() => bench.store(`indexed-${run}`, items));
-    rmSync(result.path);
-    ours.push(ms);
+    const path = join(bench.folder, "indexed.loci");
+    ours.push((await timed(() => loadInto(path, items))).ms);
+    rmSync(path);
   }
   const zvec = await timed(() => buildZvec(join(bench.folder, "load.zvec"), bench.rows, "f32"));
   const work = `\`memorizeMany\` of ${items.length.toLocaleString("en-US")}`;
