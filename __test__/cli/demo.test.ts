@@ -21,7 +21,13 @@ describe("loci demo", () => {
     expect(past).toMatch(/our servers\?\s+We deploy on AWS/);
     expect(walk).toContain(`To explore: ${FROM_THE_GRAPH}\n     (from the graph`);
     expect(health).toMatch(/Overall Health: [\d.]+\/100/);
+    expect(health).toContain('   loci recall "');
     expect(readdirSync(cwd)).toEqual([]);
+  });
+
+  it("suggests commands that work in a checkout, under npm start", async () => {
+    const env = { LOCI_DEMO_LLM: "", npm_package_name: "locidb", npm_lifecycle_event: "start" };
+    expect((await loci(["demo"], { env })).stdout).toContain('   npm start -- recall "');
   });
 
   it("has Ollama phrase the suggestion when asked to", async () => {

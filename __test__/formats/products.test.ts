@@ -87,6 +87,17 @@ describe("a ChatGPT export", () => {
     }
   });
 
+  it("says so when it skips a role that it does not know", async () => {
+    const content = { content_type: "text", parts: ["Too long"] };
+    const mapping = { a: { message: { author: { role: "critic" }, content } } };
+    const db = await emptyDb();
+    expect(
+      await db.importFrom(
+        saved("c.json", JSON.stringify([{ id: "c", current_node: "a", mapping }])),
+      ),
+    ).toMatchObject({ skipped: 1, warnings: [expect.stringContaining("role is none of user,")] });
+  });
+
   it("refuses messages that are each other's parents", async () => {
     const mapping = { a: { parent: "b" }, b: { parent: "a" } };
     await expectCode(

@@ -27,6 +27,9 @@ function tell(tour: Tour & { suggestion: Suggestion }): string[] {
     ["Walk the graph to a suggestion", walkLines(tour.walk, tour.suggestion)],
     ["Check its health", healthLines(tour.health)],
   ];
+  // In a checkout there is no `loci` on the path.
+  const { npm_package_name: project, npm_lifecycle_event: script } = process.env;
+  const loci = project === "locidb" && script === "start" ? "npm start --" : "loci";
   return [
     colors.bold("LociDB: the memory of an AI agent in one file"),
     ...steps.flatMap(([title, lines], index) => [
@@ -36,9 +39,9 @@ function tell(tour: Tour & { suggestion: Suggestion }): string[] {
     ]),
     "",
     "Nothing was written to disk. To start a memory of your own:",
-    `   ${colors.cyan('loci memorize "We release on Thursdays"')}`,
-    `   ${colors.cyan('loci recall "when do we ship?"')}`,
-    `   ${colors.cyan("loci mcp --print-config claude-code")}`,
+    `   ${colors.cyan(`${loci} memorize "We release on Thursdays"`)}`,
+    `   ${colors.cyan(`${loci} recall "when do we ship?"`)}`,
+    `   ${colors.cyan(`${loci} mcp --print-config claude-code`)}`,
   ];
 }
 

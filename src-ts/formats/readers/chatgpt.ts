@@ -8,6 +8,7 @@ import { personaRecord } from "./copy.js";
 import { convertEach, type JsonItems } from "./json-records.js";
 import { BadRecord, type ImportRecord, type Reader } from "./reader.js";
 
+const ROLES = ["user", "assistant", "system", "tool"];
 const DIALOGUE_TYPES = new Set<unknown>(["text", "multimodal_text", "code", undefined]);
 const PERSONA_KEYS = { user_profile: "about", user_instructions: "instructions" };
 
@@ -56,6 +57,9 @@ function conversationRecords(
     occurredAt = optionalDate(message.create_time) ?? occurredAt;
     if (body.content_type === "user_editable_context") return personaOf(body, options);
     const role = objectOf(message.author).role;
+    if (typeof role === "string" && !ROLES.includes(role)) {
+      return skipped(1, `messages whose role is none of ${ROLES.join(", ")}`);
+    }
     const recipient = message.recipient ?? "all";
     const saved = recipient === "bio" && role === "assistant";
     const spoken =
