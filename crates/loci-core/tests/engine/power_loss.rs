@@ -167,7 +167,7 @@ fn ten_thousand_crash_states() {
 }
 
 #[test]
-#[ignore = "takes about 20 minutes of processor time"]
+#[ignore = "takes over 20 minutes of processor time"]
 fn a_million_crash_states() {
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let share = move |first: usize| {
