@@ -8,7 +8,9 @@ import { filesUnder } from "../lib/step.mjs";
 // What `locidb` always loads is one chunk, since Node takes longer to find a module than to read
 // it. Having a group also keeps the bundler's helpers out of any chunk that imports their users.
 const library = { name: "library", test: /src-ts[\\/]index\.ts$/ };
-const outputOptions = { codeSplitting: { groups: [library] } };
+// The command needs these two to start, and must not load the library to print its help.
+const basics = { name: "basics", test: /src-ts[\\/](errors|version)\.ts$/, priority: 1 };
+const outputOptions = { codeSplitting: { groups: [basics, library] } };
 
 /**
  * The JavaScript: the library as ESM and CommonJS, and the command as ESM.
