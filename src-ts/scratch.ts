@@ -1,7 +1,8 @@
 // Temporary files and folders. They are listed while in use, so that a command which is stopped
 // before its `finally` blocks have run can still remove them.
 
-import { mkdtempSync, rmSync } from "node:fs";
+import { randomUUID } from "node:crypto";
+import { mkdirSync, rmSync } from "node:fs";
 
 const inUse = new Set<string>();
 
@@ -13,13 +14,16 @@ export function scratchPath(path: string): string {
 
 /** Makes and lists a folder that only this user can read, named by `prefix` and random letters. */
 export function scratchFolder(prefix: string): string {
-  return scratchPath(mkdtempSync(prefix));
+  // Not `mkdtemp`: Ctrl-C can break in as that returns, before its name could be listed.
+  const path = scratchPath(prefix + randomUUID());
+  mkdirSync(path, { mode: 0o700 });
+  return path;
 }
 
 /** Removes a listed path, if it is there. */
 export function removeScratch(path: string): void {
-  inUse.delete(path);
   rmSync(path, { recursive: true, force: true });
+  inUse.delete(path);
 }
 
 /** For a process that is about to end. */
